@@ -1,0 +1,90 @@
+#include "apps/cli/command.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <charconv>
+
+#include "apps/cli/console.h"
+#include "core/version.h"
+
+namespace linescan::cli {
+namespace {
+
+template <typename T>
+T parse_within(const std::string& option, const std::string& typed, T low, T high, std::string_view kind) {
+  T value{};
+  const auto [end, error] = std::from_chars(typed.data(), typed.data() + typed.size(), value);
+  if (error != std::errc() || end != typed.data() + typed.size() || !(value >= low && value <= high)) {
+    refuse(R"({}: "{}" is not a {} from {} to {})", option, typed, kind, low, high);
+  }
+  return value;
+}
+
+void declare(CLI::App& app, const Argument& argument) {
+  if (argument.value_name.empty()) {
+    app.add_flag_callback(
+        argument.names, [&argument] { argument.take(""); }, argument.help);
+    return;
+  }
+  const auto take_all = [&argument](const CLI::results_t& values) {
+    for (const auto& value : values) argument.take(value);
+    return true;
+  };
+  auto* option = app.add_option(argument.names, take_all, argument.help);
+  option->type_name(argument.value_name)->required(argument.is_required);
+  if (argument.is_repeatable) option->take_all();
+}
+
+void declare(CLI::App& app, const Command& command, const Command*& chosen) {
+  for (const Argument& argument : command.arguments) declare(app, argument);
+  app.footer("Examples:\n  " + join(command.examples, "\n  "));
+  if (command.run) app.callback([&] { chosen = &command; });
+  app.require_subcommand(0, 1);
+  for (const Command& inner : command.subcommands)
+    declare(*app.add_subcommand(inner.name, inner.summary), inner, chosen);
+}
+
+}  // namespace
+
+std::int64_t parse_integer(const std::string& option, const std::string& typed, std::int64_t low, std::int64_t high) {
+  return parse_within(option, typed, low, high, "whole number");
+}
+
+double parse_number(const std::string& option, const std::string& typed, double low, double high) {
+  return parse_within(option, typed, low, high, "number");
+}
+
+Argument& Command::flag(std::string names, bool& target, std::string help) {
+  return add(std::move(names), "", std::move(help), [&target](const std::string&) { target = true; });
+}
+
+Argument& Command::text(const std::string& names, std::string value_name, std::string& target, std::string help) {
+  return add(names, std::move(value_name), std::move(help), [names, &target](const std::string& typed) {
+    if (typed.empty()) refuse("{}: the value is empty", names);
+    target = typed;
+  });
+}
+
+int run_command_line(const Command& root, int count, const char* const* words) {
+  CLI::App app(root.summary, root.name);
+  app.set_version_flag("--version", std::string(kSoftware));
+  app.get_formatter()->column_width(36);
+  const Command* chosen = nullptr;
+  declare(app, root, chosen);
+  try {
+    app.parse(count, words);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    app.exit(request, text);
+    print(text.str());
+    return kDone;
+  } catch (const CLI::ParseError& error) {
+    const auto entered = app.get_subcommands();
+    refuse(R"({}. See "linescan {}--help")", error.what(), entered.empty() ? "" : entered.front()->get_name() + " ");
+  }
+  if (chosen == nullptr) refuse("Name a command.\n\n{}", app.help());
+  return chosen->run();
+}
+
+}  // namespace linescan::cli

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "apps/cli/command.h"
+
+namespace linescan::cli {
+
+Command decode_command();
+Command demo_command();
+Command profiles_command();
+Command simulate_command();
+
+}  // namespace linescan::cli

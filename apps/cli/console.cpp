@@ -1,0 +1,105 @@
+#include "apps/cli/console.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+
+#include "core/error.h"
+#include "core/file.h"
+#include "core/text.h"
+
+namespace linescan::cli {
+namespace {
+
+constexpr std::array kInterrupts = {SIGINT, SIGTERM, SIGHUP};
+std::atomic<std::atomic<bool>*> interrupt_flag = nullptr;
+
+void on_interrupt(int /*signal*/) {
+  if (auto* flag = interrupt_flag.load()) *flag = true;
+}
+
+void handle_interrupts(void (*handler)(int)) {
+  for (const int signal : kInterrupts) {
+    struct sigaction action {};
+    ::sigaction(signal, nullptr, &action);
+    if (signal == SIGHUP && action.sa_handler == SIG_IGN) continue;  // Under nohup.
+    action.sa_handler = handler;
+    action.sa_flags = SA_RESTART;
+    ::sigaction(signal, &action, nullptr);
+  }
+}
+
+bool on_terminal() { return ::isatty(STDERR_FILENO) == 1; }
+
+void show(std::string_view text) {
+  const auto line = fmt::format("{}{}", on_terminal() ? "\r\033[K" : "", text);
+  static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));  // There is nowhere to report its failure.
+}
+
+std::string listed(const std::vector<RowRange>& ranges) {
+  constexpr std::size_t kMostShown = 12;
+  std::vector<std::string> parts;
+  for (const auto& [first, end] : std::span(ranges).first(std::min(kMostShown, ranges.size()))) {
+    parts.push_back(end == first + 1 ? std::to_string(first) : fmt::format("{}-{}", first, end - 1));
+  }
+  if (ranges.size() > kMostShown)
+    parts.push_back(fmt::format("and {} more (--report lists all)", ranges.size() - kMostShown));
+  return parts.empty() ? "none" : join(parts);
+}
+
+}  // namespace
+
+void print(std::string_view text) { File::open("-", O_WRONLY).write(bytes_of(text)); }
+
+void tell(std::string_view line) { show(printable(line) + "\n"); }
+
+void warn(const std::string& text) { tell("linescan: warning: " + text); }
+
+std::string summary_of(const Report& report) {
+  constexpr std::size_t kMostFilesShown = 4;
+  const auto& files = report.files;
+  std::string text = files.size() > kMostFilesShown
+                         ? fmt::format("{} and {} more files", files.front(), files.size() - 1)
+                         : join(files);
+  text += fmt::format("{}{} x {} pixels in {:.2f} s, {:.0f} MSPS ({}, {} thread{})", files.empty() ? "" : ": ",
+                      report.width, report.rows, report.seconds, report.msps, report.simd, report.threads,
+                      report.threads == 1 ? "" : "s");
+  text += fmt::format("\n{} good lines, {} damaged", report.good_lines, report.damaged_lines);
+  if (report.skipped_bytes > 0) text += fmt::format(", {} bytes of partial lines skipped", report.skipped_bytes);
+  if (report.gaps > 0) text += fmt::format(", {} bytes lost in {} gaps", report.lost_bytes, report.gaps);
+  if (!report.dropped_rows.empty()) return text + "\nDamaged rows, left out: " + listed(report.dropped_rows);
+  return report.damaged() ? text + "\nDamaged rows: " + listed(report.damaged_rows) : text;
+}
+
+StatusLine::StatusLine(std::function<std::string()> describe)
+    : thread_([this, describe = std::move(describe)] {
+        std::unique_lock lock(mutex_);
+        while (!closing_.wait_for(lock, std::chrono::milliseconds(200), [&] { return closed_; })) {
+          const std::string text = describe();
+          if (on_terminal()) show(text);
+        }
+        show("");
+      }) {}
+
+StatusLine::~StatusLine() {
+  {
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+  }
+  closing_.notify_one();
+  thread_.join();
+}
+
+InterruptScope::InterruptScope(std::atomic<bool>& flag) {
+  interrupt_flag = &flag;
+  handle_interrupts(on_interrupt);
+}
+
+InterruptScope::~InterruptScope() {
+  handle_interrupts(SIG_DFL);
+  interrupt_flag = nullptr;
+}
+
+}  // namespace linescan::cli

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <thread>
+
+#include "linescan/report.h"
+
+namespace linescan::cli {
+
+/// A command's result, on standard output. The write is checked.
+void print(std::string_view text);
+
+/// A line for the person, on standard error. Any thread may call it.
+void tell(std::string_view line);
+void warn(const std::string& text);
+
+/// What a run made, and which rows are damaged.
+std::string summary_of(const Report& report);
+
+/// Asks for a text five times a second, and shows it in place on a terminal.
+class StatusLine {
+ public:
+  explicit StatusLine(std::function<std::string()> describe);
+  StatusLine(const StatusLine&) = delete;
+  StatusLine& operator=(const StatusLine&) = delete;
+  ~StatusLine();
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable closing_;
+  bool closed_ = false;
+  std::thread thread_;
+};
+
+/// While it lives, SIGINT, SIGTERM and SIGHUP set a flag instead of ending the process.
+class InterruptScope {
+ public:
+  explicit InterruptScope(std::atomic<bool>& flag);
+  InterruptScope(const InterruptScope&) = delete;
+  InterruptScope& operator=(const InterruptScope&) = delete;
+  ~InterruptScope();
+};
+
+}  // namespace linescan::cli

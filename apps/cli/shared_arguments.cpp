@@ -1,0 +1,54 @@
+#include "apps/cli/shared_arguments.h"
+
+#include "core/limits.h"
+
+namespace linescan::cli {
+namespace {
+
+constexpr auto kOnDamage =
+    std::to_array<Named<OnDamage>>({{"fill", OnDamage::fill}, {"skip", OnDamage::skip}, {"stop", OnDamage::stop}});
+constexpr auto kIsSrgb = std::to_array<Named<bool>>({{"linear", false}, {"srgb", true}});
+
+void add_fault(Command& command, Simulation& simulation, const std::string& name, LinkFault::Kind kind,
+               std::string help) {
+  const auto take = [&simulation, name, kind](const std::string& typed) {
+    const auto colon = typed.find(':');
+    if (colon == std::string::npos) refuse(R"({}: "{}" is not LINE:N, such as 120:5)", name, typed);
+    const auto part = [&](const std::string& digits) -> std::uint64_t {
+      return parse_integer(name, digits, 0, INT64_MAX);
+    };
+    simulation.faults.push_back({kind, part(typed.substr(0, colon)), part(typed.substr(colon + 1))});
+  };
+  command.add(name, "LINE:N", std::move(help), take).repeatable();
+}
+
+}  // namespace
+
+Argument& add_profile(Command& command, std::string& profile) {
+  return command.text("-p,--profile", "PROFILE", profile, "A profile's path, or a built-in one's name");
+}
+
+void add_force(Command& command, bool& force) { command.flag("--force", force, "Replace existing output"); }
+
+void add_image_arguments(Command& command, Options& options, FileJob& job) {
+  command.choice("--on-damage", options.on_damage, kOnDamage, "Zero damaged rows (default), leave them out, or fail");
+  command.text("--report", "FILE", job.report, "Write a JSON report");
+  command.text("--preview", "FILE", job.preview, "Write a small PNG too");
+  command.flag("--bigtiff", job.files.bigtiff, "Write one BigTIFF instead of numbered files of 4 GiB");
+  command.integer("--threads", options.threads, 1, limits::kThreads, "Default: one for each core, at most 8");
+  add_force(command, job.files.policy.force);
+}
+
+void add_simulation_arguments(Command& command, Simulation& simulation) {
+  command.text("--scene", "SCENE", simulation.scene, "chart (default), dark, white, ramp, or a PNG, JPEG or TIFF");
+  command.choice("--scene-gamma", simulation.srgb_scene, kIsSrgb,
+                 "How an image's values stand for light; default linear");
+  command.flag("--ideal", simulation.ideal, "A perfect sensor and chip: the codes are the scene");
+  command.integer("--seed", simulation.seed, 0, INT64_MAX, "The same seed is the same sensor; default 1");
+  add_fault(command, simulation, "--lose-bytes", LinkFault::Kind::lose_bytes,
+            "Lose N bytes from that line's middle on");
+  add_fault(command, simulation, "--add-bytes", LinkFault::Kind::add_bytes, "Add N random bytes there");
+  add_fault(command, simulation, "--flip-bit", LinkFault::Kind::flip_bit, "Flip that line's bit N");
+}
+
+}  // namespace linescan::cli

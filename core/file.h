@@ -1,0 +1,59 @@
+#pragma once
+
+#include <sys/stat.h>
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace linescan {
+
+/// An owned file descriptor. Every call is checked, and throws an Error that names the file.
+class File {
+ public:
+  File() = default;
+  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  File(File&& other) noexcept { *this = std::move(other); }
+  File& operator=(File&& other) noexcept;
+  ~File();
+
+  /// Takes open(2)'s flags. "-" is standard input or standard output, as they say.
+  static File open(const std::string& path, int flags);
+
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] struct stat status() const;
+  /// Known for regular files only.
+  [[nodiscard]] std::optional<std::uint64_t> size() const;
+
+  /// Whether a read would return at once, or does within the time.
+  [[nodiscard]] bool wait_readable(int milliseconds) const;
+  /// One read; 0 at the end.
+  [[nodiscard]] std::size_t read_some(std::span<std::uint8_t> buffer) const;
+  /// These two fill the buffer unless the file ends first.
+  [[nodiscard]] std::size_t read(std::span<std::uint8_t> buffer) const;
+  [[nodiscard]] std::size_t read_at(std::uint64_t offset, std::span<std::uint8_t> buffer) const;
+
+  void write(std::span<const std::uint8_t> bytes) const;
+  void write_at(std::uint64_t offset, std::span<const std::uint8_t> bytes) const;
+  void truncate(std::uint64_t size) const;
+  /// Some file systems report a failed write only here.
+  void close();
+
+  [[noreturn]] void fail_to(std::string_view action, int error_number) const;
+
+ private:
+  int descriptor_ = -1;
+  std::string name_;
+};
+
+inline std::span<const std::uint8_t> bytes_of(std::string_view text) {
+  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+/// Up to `most_bytes` of a file that sets up a run. Throws SetupError.
+std::string read_setup_file(const std::string& path, std::size_t most_bytes);
+
+}  // namespace linescan

@@ -1,0 +1,30 @@
+#include "decode/kernels.h"
+
+namespace linescan::reference {
+
+void unpack(const UnpackPlan& plan, const std::uint8_t* words, std::size_t count, std::uint16_t* codes) {
+  const Wire& wire = plan.wire;
+  const std::size_t depth = wire.data_bits.size();
+  std::uint64_t inverted = 0;
+  for (const int position : wire.inverted_bits) inverted |= std::uint64_t{1} << position;
+  for (std::size_t index = 0; index < count; ++index) {
+    unsigned sample = 0;
+    for (const int position : wire.data_bits) {
+      const std::size_t bit = plan.first_bit + index * wire.word_bits + position;
+      sample = sample << 1 | ((words[bit / 8] >> bit % 8 ^ inverted >> position) & 1);
+    }
+    if (wire.coding == Coding::twos_complement) sample ^= 1U << depth >> 1;
+    if (plan.invert) sample ^= (1U << depth) - 1;
+    codes[index] = static_cast<std::uint16_t>(sample << (16 - depth));
+  }
+}
+
+std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, std::size_t begin, std::size_t end) {
+  for (std::size_t at = begin; at < end; ++at) {
+    const std::size_t phase = at % pattern.period_bytes;
+    if ((line[at] & pattern.mask[phase]) != pattern.expected[phase]) return at;
+  }
+  return end;
+}
+
+}  // namespace linescan::reference

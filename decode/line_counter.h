@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/profile.h"
+#include "decode/line_marks.h"
+
+namespace linescan {
+
+/// Holds the lines that the marks accept against their counter: a loss of exactly whole lines shows nowhere else.
+class LineCounter {
+ public:
+  struct Placement {
+    std::int64_t missing_lines = 0;
+    std::string warning;
+  };
+
+  /// How far past a line's end its successor is sought under blanking.
+  static constexpr Position kPaddingReachBytes = 65536;
+
+  LineCounter(const CounterField& field, const Profile& profile, const LineMarks& marks);
+
+  /// Whether the line's count is confirmed, and no jump lies across its pixels. `lines_by_bytes` is the size of the
+  /// damaged stretch before it.
+  [[nodiscard]] bool trusts(const Window& window, Position line, std::int64_t lines_by_bytes) const;
+  /// Whether `later` carries the count after `line`'s.
+  [[nodiscard]] bool follows(const Window& window, Position line, Position later) const;
+
+  Placement accept(const Window& window, Position line, std::int64_t lines_by_bytes);
+  void reject(const Window& window, Position line) { last_seen_ = count(window, line); }
+
+ private:
+  using Count = std::optional<std::int64_t>;
+
+  [[nodiscard]] Count count(const Window& window, std::optional<Position> line) const;
+  [[nodiscard]] std::optional<Position> successor(const Window& window, std::optional<Position> line) const;
+  [[nodiscard]] bool is_ahead(Count from, Count to, int lines) const;
+  [[nodiscard]] bool is_reset(std::int64_t expected, std::int64_t found) const;
+
+  CounterField field_;
+  const LineMarks& marks_;
+  bool in_header_;
+  bool blanking_;
+  Count last_good_;
+  Count last_seen_;
+};
+
+}  // namespace linescan

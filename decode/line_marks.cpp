@@ -1,0 +1,125 @@
+#include "decode/line_marks.h"
+
+#include <cstring>
+#include <numeric>
+
+namespace linescan {
+namespace {
+
+constexpr Position kHeadWords = 32;
+
+BitPattern make_pattern(const Wire& wire, const std::vector<int>& ones, const std::vector<int>& zeros) {
+  constexpr std::size_t kLeastPeriodBytes = 768;  // Long enough to spread the cost of one test.
+  const std::size_t period = round_up(kLeastPeriodBytes, std::lcm(wire.word_bits / std::gcd(wire.word_bits, 8), 64));
+  BitPattern pattern = {period, Buffer<std::uint8_t>(2 * period), Buffer<std::uint8_t>(2 * period)};
+  const auto demand = [&](int position, bool level) {
+    const bool on_wire = level != (std::ranges::count(wire.inverted_bits, position) > 0);
+    for (std::size_t bit = position; bit < 16 * period; bit += wire.word_bits) {
+      pattern.mask[bit / 8] |= 1 << bit % 8;
+      pattern.expected[bit / 8] |= (on_wire ? 1 : 0) << bit % 8;
+    }
+  };
+  for (const int position : ones) demand(position, true);
+  for (const int position : zeros) demand(position, false);
+  return pattern;
+}
+
+/// The first bit in [begin, end) that breaks the pattern, or `end`.
+Position first_wrong_bit(const BitPattern& pattern, const std::uint8_t* words, Position begin, Position end) {
+  const std::size_t end_byte = (end + 7) / 8;
+  for (std::size_t byte = begin / 8; (byte = find_mismatch(pattern, words, byte, end_byte)) < end_byte; ++byte) {
+    const std::size_t phase = byte % pattern.period_bytes;
+    const unsigned wrong = (words[byte] & pattern.mask[phase]) ^ pattern.expected[phase];
+    for (Position bit = std::max(begin, static_cast<Position>(8 * byte)); bit / 8 == static_cast<Position>(byte);
+         ++bit) {
+      if ((wrong >> bit % 8 & 1) != 0) return std::min(bit, end);
+    }
+  }
+  return end;
+}
+
+std::vector<int> with(std::vector<int> positions, int one_more) {
+  positions.push_back(one_more);
+  return positions;
+}
+
+}  // namespace
+
+LineMarks::LineMarks(const Profile& profile)
+    : line_bytes_(static_cast<Position>(profile.line_bytes())),
+      header_bytes_(static_cast<Position>(profile.framing.header_bytes)),
+      words_(static_cast<Position>(profile.line_words())),
+      word_bits_(profile.wire.word_bits),
+      marker_(profile.framing.marker),
+      marker_offset_(profile.framing.marker_at_end ? line_bytes_ - std::ssize(marker_) : 0) {
+  const Wire& wire = profile.wire;
+  if (profile.framing.kind == FramingKind::flag) flag_ = wire.line_start_bit;
+  if (flag_) {
+    flag_inverted_ = std::ranges::count(wire.inverted_bits, *flag_) > 0;
+    while_high_ = make_pattern(wire, with(wire.always_one, *flag_), wire.always_zero);
+    while_low_ = make_pattern(wire, wire.always_one, with(wire.always_zero, *flag_));
+  } else if (!wire.always_one.empty() || !wire.always_zero.empty()) {
+    while_low_ = make_pattern(wire, wire.always_one, wire.always_zero);
+  }
+}
+
+Position LineMarks::lookahead_bytes() const { return flag_ ? kHeadWords * word_bytes() : header_bytes_; }
+
+bool LineMarks::has_marker(const Window& window, Position line) const {
+  const Position start = line + marker_offset_;
+  const Position first = std::max(start, window.floor);
+  const Position end = window.reaches(start + std::ssize(marker_)) ? start + std::ssize(marker_) : window.end;
+  return first >= end || std::memcmp(window.at(first), &marker_[first - start], end - first) == 0;
+}
+
+std::optional<Position> LineMarks::find_marker(const Window& window, Position from, Position limit) const {
+  const Position first = from + marker_offset_;
+  const Position wanted_end = limit - 1 + marker_offset_ + std::ssize(marker_);
+  const Position end = std::min(wanted_end, window.end);
+  if (first < end) {
+    const void* found = ::memmem(window.at(first), end - first, marker_.data(), marker_.size());
+    if (found != nullptr) return from + (static_cast<const std::uint8_t*>(found) - window.at(first));
+  }
+  // Asking for one byte more is enough: the marker may come long before the limit.
+  if (end < wanted_end) static_cast<void>(window.reaches(window.end + 1));
+  return std::nullopt;
+}
+
+bool LineMarks::flag_at_bit(const Window& window, Position word_start_bit) const {
+  const Position bit = word_start_bit + flag_.value_or(0);
+  return ((*window.at(bit / 8) >> bit % 8 & 1) != 0) != flag_inverted_;
+}
+
+bool LineMarks::flag_high(const Window& window, Position line) const {
+  return !window.reaches(line + flag_.value_or(0) / 8 + 1) || flag_at_bit(window, 8 * line);
+}
+
+bool LineMarks::flag_rises(const Window& window, Position line, Position floor) const {
+  const Position word_before = 8 * (line - line_bytes_) + (words_ - 1) * word_bits_;
+  return flag_high(window, line) && (word_before < 8 * floor || !flag_at_bit(window, word_before));
+}
+
+bool LineMarks::first_words_intact(const std::uint8_t* words, Position count) const {
+  if (!while_low_) return true;
+  const Position end = count * word_bits_;
+  Position low_from = 0;
+  if (while_high_) {
+    low_from = first_wrong_bit(*while_high_, words, 0, end) / word_bits_ * word_bits_;
+    if (low_from == end) return count < words_;
+    if (low_from == 0) return false;
+  }
+  return first_wrong_bit(*while_low_, words, low_from, end) == end;
+}
+
+bool LineMarks::words_intact(const Window& window, Position line) const {
+  return first_words_intact(window.at(line + header_bytes_), words_);
+}
+
+bool LineMarks::head_intact(const Window& window, Position line) const {
+  const Position first = line + header_bytes_;
+  Position count = std::min(kHeadWords, words_);
+  if (!window.reaches(first + (count * word_bits_ + 7) / 8)) count = 8 * (window.end - first) / word_bits_;
+  return count <= 0 || first_words_intact(window.at(first), count);
+}
+
+}  // namespace linescan

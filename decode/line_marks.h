@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/profile.h"
+#include "decode/kernels.h"
+#include "decode/window.h"
+
+namespace linescan {
+
+/// Reads what a stream shows of its lines: flags, markers and constant bits. A line is named by its first byte.
+class LineMarks {
+ public:
+  explicit LineMarks(const Profile& profile);
+
+  [[nodiscard]] Position line_bytes() const { return line_bytes_; }
+  [[nodiscard]] Position word_bytes() const { return (word_bits_ + 7) / 8; }
+
+  /// How far past a line's end the tests of its closing mark may look, blanking aside.
+  [[nodiscard]] Position lookahead_bytes() const;
+
+  /// Whether this line's marker is in place. Bytes beyond either end of the run count as right.
+  [[nodiscard]] bool has_marker(const Window& window, Position line) const;
+  /// The first line in [from, limit) with a whole marker.
+  [[nodiscard]] std::optional<Position> find_marker(const Window& window, Position from, Position limit) const;
+
+  /// Whether the flag is high in this line's first word. True if the run ends before it.
+  [[nodiscard]] bool flag_high(const Window& window, Position line) const;
+  /// The same, and low in the word before, unless that lies before `floor`.
+  [[nodiscard]] bool flag_rises(const Window& window, Position line, Position floor) const;
+
+  /// Whether the line's constant bits hold and, with flag framing, its flag falls once and stays low.
+  [[nodiscard]] bool words_intact(const Window& window, Position line) const;
+  /// The same for the first few words, as far as the run has them.
+  [[nodiscard]] bool head_intact(const Window& window, Position line) const;
+
+ private:
+  [[nodiscard]] bool flag_at_bit(const Window& window, Position word_start_bit) const;
+  [[nodiscard]] bool first_words_intact(const std::uint8_t* words, Position count) const;
+
+  Position line_bytes_;
+  Position header_bytes_;
+  Position words_;
+  Position word_bits_;
+  std::vector<std::uint8_t> marker_;
+  Position marker_offset_;
+  std::optional<int> flag_;
+  bool flag_inverted_ = false;
+  std::optional<BitPattern> while_high_;
+  std::optional<BitPattern> while_low_;
+};
+
+}  // namespace linescan

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace linescan {
+
+/// Rows `first` up to, and without, `end`.
+struct RowRange {
+  std::uint64_t first = 0;
+  std::uint64_t end = 0;
+
+  bool operator==(const RowRange&) const = default;
+};
+
+/// What a run did. A plain value: copy it freely.
+struct __attribute__((visibility("default"))) Report {
+  std::uint64_t width = 0;
+  std::uint64_t rows = 0;
+  std::uint64_t good_lines = 0;
+  std::uint64_t damaged_lines = 0;
+  std::vector<RowRange> damaged_rows;  ///< Rows of the image that draw on a damaged line. They hold zeros.
+  std::vector<RowRange> dropped_rows;  ///< Damaged rows that were left out, numbered as on the page.
+  std::uint64_t input_bytes = 0;
+  std::uint64_t skipped_bytes = 0;  ///< Of the partial lines at the stream's two ends.
+  std::uint64_t gaps = 0;           ///< Losses that the source itself noticed.
+  std::uint64_t lost_bytes = 0;
+  std::vector<std::string> files;
+  std::vector<std::string> warnings;
+  std::string simd;
+  int threads = 0;
+  double seconds = 0;
+  double msps = 0;
+
+  [[nodiscard]] bool damaged() const { return damaged_lines > 0; }
+
+  /// The text that `--report` writes.
+  [[nodiscard]] std::string to_json() const;
+};
+
+}  // namespace linescan

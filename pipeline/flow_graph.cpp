@@ -1,0 +1,66 @@
+#include "pipeline/flow_graph.h"
+
+#include <tbb/flow_graph.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/task_arena.h>
+
+#include <optional>
+
+namespace linescan {
+namespace {
+
+namespace flow = tbb::flow;
+
+void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
+  using Framing = flow::multifunction_node<LineBlock*, std::tuple<LineBlock*>>;
+  using Stage = flow::function_node<LineBlock*, LineBlock*>;
+  using InOrder = flow::sequencer_node<LineBlock*>;
+  const auto passing = [](const std::function<void(LineBlock&)>& stage) {
+    return [&stage](LineBlock* block) {
+      stage(*block);
+      return block;
+    };
+  };
+  const auto sequence_of = [](const LineBlock* block) { return block->sequence; };
+
+  flow::graph graph;
+  Framing frame(graph, flow::serial, [&](LineBlock* block, Framing::output_ports_type& ports) {
+    if (stages.frame(*block)) std::get<0>(ports).try_put(block);
+  });
+  Stage correct(graph, flow::unlimited, passing(stages.correct));
+  InOrder corrected(graph, sequence_of);
+  Stage build_rows(graph, flow::unlimited, passing(stages.build_rows));
+  InOrder built(graph, sequence_of);
+  Stage write(graph, flow::serial, passing(stages.write));
+
+  flow::make_edge(flow::output_port<0>(frame), correct);
+  flow::make_edge(correct, corrected);
+  if (stages.build_rows) {
+    flow::make_edge(corrected, build_rows);
+    flow::make_edge(build_rows, built);
+  }
+  flow::make_edge(stages.build_rows ? built : corrected, write);
+  // Nodes queue without bound. Only a written block may be filled again, and that is what bounds memory.
+  flow::make_edge(write, frame);
+
+  for (LineBlock& block : pool) frame.try_put(&block);
+  graph.wait_for_all();
+}
+
+}  // namespace
+
+int default_threads() {
+  constexpr int kMostUseful = 8;  // Reading and writing are serial.
+  return std::min(tbb::info::default_concurrency(), kMostUseful);
+}
+
+void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads) {
+  std::optional<tbb::global_control> more_than_cores;
+  if (threads > tbb::info::default_concurrency()) {
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  tbb::task_arena(threads).execute([&] { run_in_arena(stages, pool); });
+}
+
+}  // namespace linescan

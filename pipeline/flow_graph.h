@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "pipeline/line_block.h"
+
+namespace linescan {
+
+struct Stages {
+  std::function<bool(LineBlock&)> frame;       ///< Serial. Numbers the block, or returns false at the end.
+  std::function<void(LineBlock&)> correct;     ///< Parallel.
+  std::function<void(LineBlock&)> build_rows;  ///< Parallel, once all earlier blocks are corrected. May be empty.
+  std::function<void(LineBlock&)> write;       ///< Serial and in order.
+};
+
+/// The threads that a run uses unless it is told otherwise.
+int default_threads();
+
+/// Sends the pool round the stages until framing ends. A stage's exception stops the graph and is rethrown.
+void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads);
+
+}  // namespace linescan

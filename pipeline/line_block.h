@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "core/buffer.h"
+#include "decode/line_reader.h"
+#include "output/sink.h"
+#include "pipeline/row_planner.h"
+
+namespace linescan {
+
+/// A few lines on their way through the graph, with all the memory they need. A fixed pool of these goes round.
+struct LineBlock {
+  std::size_t sequence = 0;
+  std::uint64_t first_line = 0;
+  LineBatch batch;
+  RowList rows;
+  Buffer<std::uint16_t> workspace;
+  std::vector<const std::uint16_t*> row_lines;
+  std::vector<Buffer<std::uint16_t>> images;  ///< The rows of each image.
+  std::vector<PackedRows> packed;             ///< For each sink.
+};
+
+/// The latest corrected lines, for rows that draw on lines of earlier blocks.
+class LineHistory {
+ public:
+  LineHistory() = default;
+  LineHistory(std::size_t lines, std::size_t samples)
+      : lines_(lines), stride_(round_up(samples, 64) + 64), samples_(lines_ * stride_) {}
+
+  [[nodiscard]] std::uint16_t* line(std::uint64_t number) { return &samples_[number % lines_ * stride_]; }
+
+ private:
+  std::size_t lines_ = 0;
+  std::size_t stride_ = 0;  ///< Padded, so that a kernel's overrun cannot reach another thread's line.
+  Buffer<std::uint16_t> samples_;
+};
+
+}  // namespace linescan

@@ -1,0 +1,86 @@
+#include "simulator/scene.h"
+
+#include <cmath>
+#include <opencv2/imgproc.hpp>
+
+#include "core/srgb.h"
+#include "simulator/chart.h"
+#include "simulator/image_reader.h"
+
+namespace linescan {
+namespace {
+
+constexpr std::size_t kPatternRows = 256;
+
+Scene pattern(std::size_t width, double left, double right) {
+  cv::Mat_<std::uint16_t> row(1, static_cast<int>(width));
+  for (int x = 0; x < row.cols; ++x) {
+    row(x) = cv::saturate_cast<std::uint16_t>(left + (right - left) * x / std::max(1, row.cols - 1));
+  }
+  return {row, 0, kPatternRows};
+}
+
+Scene page(const cv::Mat& picture) { return {picture, static_cast<double>(picture.rows) / picture.cols, 0}; }
+
+void undo_srgb(cv::Mat& picture) {
+  std::vector<std::uint16_t> linear(65536);
+  for (int value = 0; value < 65536; ++value) linear[value] = std::lround(65535 * linear_from_srgb(value / 65535.0));
+  for (auto& sample : cv::Mat_<std::uint16_t>(picture.reshape(1))) sample = linear[sample];
+}
+
+cv::Mat plane_of(const cv::Mat& picture, Color color) {
+  if (picture.channels() == 1) return picture;
+  cv::Mat plane;
+  if (color == Color::gray || color == Color::ir) {
+    cv::cvtColor(picture, plane, cv::COLOR_RGB2GRAY);
+  } else {
+    cv::extractChannel(picture, plane, static_cast<int>(color) - static_cast<int>(Color::red));
+  }
+  return plane;
+}
+
+}  // namespace
+
+Scene load_scene(const std::string& name, std::size_t width, bool srgb) {
+  const std::string keyword = canonical_name(name);
+  if (keyword == "dark") return pattern(width, 0, 0);
+  if (keyword == "white") return pattern(width, 65535, 65535);
+  if (keyword == "ramp") return pattern(width, 0, 65535);
+  if (keyword == "chart") return page(draw_chart(width));
+  cv::Mat picture = read_image(name);
+  if (srgb) undo_srgb(picture);
+  return page(picture);
+}
+
+SceneView::SceneView(const Scene& scene, Color color, std::size_t width)
+    : plane_(plane_of(scene.picture, color)),
+      page_rows_(scene.rows > 0 ? scene.rows
+                                : std::max(1L, std::lround(scene.rows_per_column * static_cast<double>(width)))),
+      row_(width) {
+  if (static_cast<std::size_t>(plane_.cols) > width) {
+    cv::resize(plane_, plane_, {static_cast<int>(width), static_cast<int>(page_rows_)}, 0, 0, cv::INTER_AREA);
+  }
+}
+
+const cv::Mat& SceneView::picture_row(std::int64_t y) {
+  auto& [cached_y, stretched] = stretched_[y & 1];
+  if (stretched.empty() || (cached_y - y) % plane_.rows != 0) {
+    cv::Mat levels;
+    plane_.row(static_cast<int>((y % plane_.rows + plane_.rows) % plane_.rows)).convertTo(levels, CV_32F);
+    cv::resize(levels, stretched, {static_cast<int>(row_.size()), 1}, 0, 0, cv::INTER_LINEAR);
+    cached_y = y;
+  }
+  return stretched;
+}
+
+const std::vector<float>& SceneView::row(double y) {
+  const double source_y = (y + 0.5) * (plane_.rows / static_cast<double>(page_rows_)) - 0.5;
+  const auto above = static_cast<std::int64_t>(std::floor(source_y));
+  const auto weight = static_cast<float>(source_y - std::floor(source_y));
+  const auto* upper = picture_row(above).ptr<float>();
+  const auto* lower = picture_row(above + 1).ptr<float>();
+  for (std::size_t x = 0; x < row_.size(); ++x) row_[x] = upper[x] + weight * (lower[x] - upper[x]);
+  return row_;
+}
+
+}  // namespace linescan

@@ -1,0 +1,111 @@
+#include "simulator/synthetic_scanner.h"
+
+#include <algorithm>
+#include <cstring>
+#include <random>
+
+#include "core/error.h"
+#include "simulator/optics.h"
+#include "simulator/wire_encoder.h"
+
+namespace linescan {
+namespace {
+
+constexpr std::uint64_t kMostAddedBytes = 1 << 26;
+
+class SyntheticScanner : public Source {
+ public:
+  SyntheticScanner(Profile profile, Simulation simulation)
+      : profile_(std::move(profile)),
+        simulation_(std::move(simulation)),
+        optics_(profile_, simulation_),
+        encoder_(profile_),
+        lines_(simulation_.lines.value_or(optics_.page_lines())),
+        file_header_left_(profile_.framing.skip_bytes),
+        light_(profile_.line_words()),
+        codes_(profile_.line_words()) {
+    for (const LinkFault& fault : simulation_.faults) check(fault);
+  }
+
+  ReadResult read(std::span<std::uint8_t> buffer) override {
+    std::size_t filled = std::min<std::uint64_t>(file_header_left_, buffer.size());
+    std::fill_n(buffer.begin(), filled, 0);
+    file_header_left_ -= filled;
+    while (filled < buffer.size() && (sent_ < bytes_.size() || next_line_ < lines_)) {
+      if (sent_ == bytes_.size()) scan_line();
+      const std::size_t count = std::min(buffer.size() - filled, bytes_.size() - sent_);
+      std::copy_n(bytes_.data() + sent_, count, &buffer[filled]);
+      filled += count;
+      sent_ += count;
+    }
+    return filled > 0 ? ReadResult::data(filled) : ReadResult::end();
+  }
+
+  [[nodiscard]] std::string name() const override { return "sim"; }
+
+ private:
+  void check(const LinkFault& fault) const {
+    if (fault.line >= lines_) refuse("A fault is set for line {}, but only {} lines are sent", fault.line, lines_);
+    if (fault.kind == LinkFault::Kind::flip_bit && fault.amount / 8 >= profile_.line_bytes()) {
+      refuse("Bit {} cannot flip: a line has {} bits", fault.amount, 8 * profile_.line_bytes());
+    }
+    if (fault.kind == LinkFault::Kind::add_bytes && fault.amount > kMostAddedBytes) {
+      refuse("{} bytes cannot be added: the limit is {}", fault.amount, kMostAddedBytes);
+    }
+  }
+
+  void scan_line() {
+    optics_.expose(next_line_, light_);
+    std::ranges::transform(light_, codes_.begin(), [](float level) { return cvRound(level); });
+    encoder_.encode(codes_, next_line_, bytes_);
+    sent_ = 0;
+    apply_faults();
+    ++next_line_;
+  }
+
+  void lose_from(std::size_t first) {
+    const auto count = static_cast<std::ptrdiff_t>(std::min<std::uint64_t>(bytes_to_lose_, bytes_.size() - first));
+    const auto start = bytes_.begin() + static_cast<std::ptrdiff_t>(first);
+    bytes_.erase(start, start + count);
+    bytes_to_lose_ -= count;
+  }
+
+  void apply_faults() {
+    lose_from(0);
+    for (const LinkFault& fault : simulation_.faults) {
+      if (fault.line != next_line_) continue;
+      const std::size_t middle = std::min(bytes_.size(), profile_.line_bytes() / 2);
+      if (fault.kind == LinkFault::Kind::lose_bytes) {
+        bytes_to_lose_ += fault.amount;
+        lose_from(middle);
+      } else if (fault.kind == LinkFault::Kind::add_bytes) {
+        std::mt19937_64 random(simulation_.seed + fault.line);
+        const auto added = bytes_.insert(bytes_.begin() + static_cast<std::ptrdiff_t>(middle), fault.amount, 0);
+        std::generate_n(added, fault.amount, random);
+      } else if (fault.amount / 8 < bytes_.size()) {
+        bytes_[fault.amount / 8] ^= 1 << fault.amount % 8;
+      }
+    }
+  }
+
+  Profile profile_;
+  Simulation simulation_;
+  Optics optics_;
+  WireEncoder encoder_;
+  std::uint64_t lines_;
+  std::uint64_t file_header_left_;
+  std::uint64_t next_line_ = 0;
+  std::uint64_t bytes_to_lose_ = 0;
+  std::vector<float> light_;
+  std::vector<std::uint16_t> codes_;
+  std::vector<std::uint8_t> bytes_;
+  std::size_t sent_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> make_synthetic_scanner(const Profile& profile, const Simulation& simulation) {
+  return std::make_unique<SyntheticScanner>(profile, simulation);
+}
+
+}  // namespace linescan

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "core/profile.h"
+#include "linescan/source.h"
+#include "simulator/simulation.h"
+
+namespace linescan {
+
+/// A scanner in software: it sends what the profile's board would, as fast as it is read.
+std::unique_ptr<Source> make_synthetic_scanner(const Profile& profile, const Simulation& simulation);
+
+}  // namespace linescan
