@@ -102,6 +102,9 @@ Framer::Verdict Framer::judge_flag(const Window& window, Position line) const {
     return Verdict::good;
   }
   if (!marks_.flag_high(window, end) || window.starved() || !marks_.words_intact(window, line)) return Verdict::no_line;
+  // Surplus bytes in a line's first words can look like its start, but seldom hold the flag for as long as a true one.
+  const bool after_fault_in_head = doubtful_lines_ > 0 && line > stretch_start_ && line < stretch_start_ + line_bytes_;
+  if (after_fault_in_head && !marks_.same_head_flags(window, line, end)) return Verdict::no_line;
   // After a slip in a line's last words, a data bit stands where the next flag should. What follows gives it away.
   return marks_.head_intact(window, end) ? Verdict::good : Verdict::doubtful;
 }

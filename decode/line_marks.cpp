@@ -122,4 +122,12 @@ bool LineMarks::head_intact(const Window& window, Position line) const {
   return count <= 0 || first_words_intact(window.at(first), count);
 }
 
+bool LineMarks::same_head_flags(const Window& window, Position line, Position later) const {
+  for (Position bit = 0; bit < std::min(kHeadWords, words_) * word_bits_; bit += word_bits_) {
+    if (!window.reaches(later + (bit + word_bits_ + 7) / 8)) break;
+    if (flag_at_bit(window, 8 * line + bit) != flag_at_bit(window, 8 * later + bit)) return false;
+  }
+  return true;
+}
+
 }  // namespace linescan

@@ -34,6 +34,8 @@ class LineMarks {
   [[nodiscard]] bool words_intact(const Window& window, Position line) const;
   /// The same for the first few words, as far as the run has them.
   [[nodiscard]] bool head_intact(const Window& window, Position line) const;
+  /// Whether two lines' flags agree over those words.
+  [[nodiscard]] bool same_head_flags(const Window& window, Position line, Position later) const;
 
  private:
   [[nodiscard]] bool flag_at_bit(const Window& window, Position word_start_bit) const;

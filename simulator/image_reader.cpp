@@ -26,7 +26,8 @@ cv::Mat allocate(const File& file, std::uint64_t width, std::uint64_t height, in
   if (width * height == 0 || width * height > kMostPixels) {
     refuse("{}: the scene has {} x {} pixels; the limit is {} in all", file.name(), width, height, kMostPixels);
   }
-  return {static_cast<int>(height), static_cast<int>(width), CV_MAKETYPE(depth == 8 ? CV_8U : CV_16U, planes)};
+  return cv::Mat(cv::Size(static_cast<int>(width), static_cast<int>(height)),
+                 CV_MAKETYPE(depth == 8 ? CV_8U : CV_16U, planes));
 }
 
 cv::Mat read_png(File& file) {

@@ -1,0 +1,16 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
+add_executable(linescan_tests ${sources})
+target_link_libraries(linescan_tests PRIVATE linescan_pipeline GTest::gmock_main)
+target_compile_definitions(linescan_tests PRIVATE
+  LINESCAN_PROGRAM="$<TARGET_FILE:linescan_program>"
+  LINESCAN_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
+# The tests' own code is not worth the optimizer's time.
+target_compile_options(linescan_tests PRIVATE $<$<CONFIG:Release>:-Og>)
+if(NOT CMAKE_UNITY_BUILD)
+  set_target_properties(linescan_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+endif()
+add_dependencies(linescan_tests linescan_program)
+gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
