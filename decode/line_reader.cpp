@@ -35,17 +35,21 @@ void LineReader::fill(LineBatch& batch) {
     } else if (owed_line_) {
       batch.lines.push_back(window_.at(*owed_line_) + profile_.framing.header_bytes);
       owed_line_.reset();
-    } else if (finished_) {
-      return;
-    } else if (const auto line = framer_.next(window_)) {
-      take(*line);
-    } else if (window_.ended) {
-      close_run();
-      return;
-    } else if (!read_more(batch)) {
+    } else if (finished_ || !advance(batch)) {
       return;
     }
   }
+}
+
+/// Finds a line or reads on. False when the batch has to end here.
+bool LineReader::advance(LineBatch& batch) {
+  if (const auto line = framer_.next(window_)) {
+    take(*line);
+    return true;
+  }
+  if (!window_.ended) return read_more(batch);
+  close_run();
+  return false;
 }
 
 void LineReader::move_window_to(LineBatch& batch) {

@@ -51,6 +51,7 @@ class LineReader {
 
  private:
   void move_window_to(LineBatch& batch);
+  bool advance(LineBatch& batch);
   bool read_more(LineBatch& batch);
   void close_run();
   void take(const Framer::Line& line);

@@ -47,20 +47,21 @@ struct Command {
   Argument& text(const std::string& names, std::string value_name, std::string& target, std::string help);
 
   template <typename T>
-  Argument& integer(const std::string& names, T& target, std::int64_t low, std::int64_t high, std::string help) {
-    return add(names, "N", std::move(help),
+  Argument& integer(const std::string& names, T& target, std::int64_t low, std::int64_t high, const std::string& help) {
+    return add(names, "N", help,
                [=, &target](const std::string& typed) { target = parse_integer(names, typed, low, high); });
   }
 
   template <typename T>
-  Argument& number(const std::string& names, std::string unit, T& target, double low, double high, std::string help) {
-    return add(names, std::move(unit), std::move(help),
+  Argument& number(const std::string& names, const std::string& unit, T& target, double low, double high,
+                   const std::string& help) {
+    return add(names, unit, help,
                [=, &target](const std::string& typed) { target = parse_number(names, typed, low, high); });
   }
 
   template <typename T, typename Table>
-  Argument& choice(const std::string& names, T& target, const Table& choices, std::string help) {
-    return add(names, join(names_in(choices), "|"), std::move(help), [=, &target](const std::string& typed) {
+  Argument& choice(const std::string& names, T& target, const Table& choices, const std::string& help) {
+    return add(names, join(names_in(choices), "|"), help, [=, &target](const std::string& typed) {
       const auto* row = find_named(choices, typed);
       if (row == nullptr) refuse(R"({}: "{}" is unknown. The choices are: {})", names, typed, join(names_in(choices)));
       target = row->value;
