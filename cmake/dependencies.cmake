@@ -9,6 +9,7 @@ find_package(PNG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(tomlplusplus REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(image_libraries REQUIRED IMPORTED_TARGET libdeflate libzstd lcms2)
 
 # Debian ships OpenCV's CMake files only with all its modules, which would pull in some hundred packages.
 find_path(LINESCAN_OPENCV_INCLUDE opencv2/imgproc.hpp PATH_SUFFIXES opencv4 REQUIRED)

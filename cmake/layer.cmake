@@ -17,7 +17,8 @@ function(linescan_layer name)
   add_library(linescan_${name} STATIC ${sources})
   target_link_libraries(linescan_${name} PUBLIC linescan_settings ${ARGN})
   # Highway compiles a kernel file by including it in itself.
-  set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  list(FILTER sources INCLUDE REGEX "kernels.cpp$")
+  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
 # linescan_embed(VARIABLE FILE): the file's text as a C++ literal.

@@ -70,6 +70,15 @@ File File::open(const std::string& path, int flags) {
   return file;
 }
 
+File File::temporary() {
+  const char* folder = std::getenv("TMPDIR");
+  std::string path = fmt::format("{}/linescan-XXXXXX", folder != nullptr ? folder : "/var/tmp");
+  const int descriptor = ::mkostemp(path.data(), O_CLOEXEC);
+  if (descriptor < 0) File(-1, path).fail_to("create", errno);
+  ::unlink(path.c_str());
+  return {descriptor, path};
+}
+
 struct stat File::status() const {
   struct stat found {};
   if (::fstat(descriptor_, &found) != 0) fail_to("examine", errno);
@@ -118,6 +127,10 @@ void File::write_at(std::uint64_t offset, std::span<const std::uint8_t> bytes) c
 
 void File::truncate(std::uint64_t size) const {
   if (this->size() && ::ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail_to("shorten", errno);
+}
+
+void File::sync() const {
+  if (size() && ::fdatasync(descriptor_) != 0 && errno != EINVAL) fail_to("write", errno);
 }
 
 void File::close() {

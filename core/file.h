@@ -21,6 +21,8 @@ class File {
 
   /// Takes open(2)'s flags. "-" is standard input or standard output, as they say.
   static File open(const std::string& path, int flags);
+  /// A file without a name, in $TMPDIR or else /var/tmp, since /tmp is often memory.
+  static File temporary();
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -39,6 +41,8 @@ class File {
   void write(std::span<const std::uint8_t> bytes) const;
   void write_at(std::uint64_t offset, std::span<const std::uint8_t> bytes) const;
   void truncate(std::uint64_t size) const;
+  /// Returns when the data is on the disk, if it is a file on one.
+  void sync() const;
   /// Some file systems report a failed write only here.
   void close();
 
@@ -51,6 +55,17 @@ class File {
 
 inline std::span<const std::uint8_t> bytes_of(std::string_view text) {
   return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+/// A plain value as it lies in memory, which is little-endian.
+template <typename T>
+std::span<const std::uint8_t> raw_bytes(const T& value) {
+  return {reinterpret_cast<const std::uint8_t*>(&value), sizeof value};
+}
+
+template <typename T>
+std::span<std::uint8_t> writable_bytes(T& value) {
+  return {reinterpret_cast<std::uint8_t*>(&value), sizeof value};
 }
 
 /// Up to `most_bytes` of a file that sets up a run. Throws SetupError.

@@ -13,15 +13,12 @@
 namespace linescan {
 namespace {
 
+constexpr std::string_view kRescue = R"(An interrupted run left it: rescue it with "linescan recover")";
+
 std::optional<struct stat> status_of(const std::string& path, int descriptor_for_dash) {
   struct stat found {};
   const int result = path == "-" ? ::fstat(descriptor_for_dash, &found) : ::stat(path.c_str(), &found);
   return result == 0 ? std::optional(found) : std::nullopt;
-}
-
-bool is_written_in_place(const std::string& path) {
-  const auto found = status_of(path, STDOUT_FILENO);
-  return path == "-" || (found && !S_ISREG(found->st_mode));
 }
 
 std::string resolved(const std::string& path) {
@@ -51,6 +48,11 @@ void check_one(const OutputPolicy& policy, const std::string& path, std::string_
 
 }  // namespace
 
+bool is_written_in_place(const std::string& path) {
+  const auto found = status_of(path, STDOUT_FILENO);
+  return path == "-" || (found && !S_ISREG(found->st_mode));
+}
+
 void OutputPolicy::check(const std::vector<std::string>& paths) const {
   std::set<std::string> seen;
   for (const auto& path : paths) {
@@ -61,19 +63,20 @@ void OutputPolicy::check(const std::vector<std::string>& paths) const {
     if (!seen.insert(resolved(path)).second || !seen.insert(resolved(partial)).second) {
       refuse("{}: two outputs have this name. Give each its own", path);
     }
-    if (path != "-") check_one(*this, partial, R"(An interrupted run left it: rescue it with "linescan recover")");
+    if (path != "-") check_one(*this, partial, kRescue);
   }
 }
 
-OutputFile::OutputFile(const std::string& path, const OutputPolicy& policy)
-    : path_(path), target_(link_target(path)), force_(policy.force) {
+OutputFile::OutputFile(const std::string& path, const OutputPolicy& policy, std::string_view working_suffix)
+    : path_(path), target_(link_target(path)), force_(policy.force), in_place_(is_written_in_place(path)) {
   if (path.empty()) refuse("An output's name is empty. Name a file");
-  policy.check({path});
-  if (is_written_in_place(path)) {
+  check_one(policy, path, "Choose another name");
+  if (in_place_) {
     file_ = File::open(path, O_WRONLY);
     return;
   }
-  const std::string partial = target_ + ".partial";
+  const std::string partial = target_ + std::string(working_suffix);
+  check_one(policy, partial, kRescue);
   if (force_) ::unlink(partial.c_str());
   file_ = File::open(partial, O_RDWR | O_CREAT | O_EXCL);
   partial_ = partial;

@@ -9,8 +9,8 @@ namespace linescan {
 
 /// Decides which paths a run may write.
 struct OutputPolicy {
-  bool force = false;               ///< Existing files may be replaced.
-  std::vector<std::string> inputs;  ///< These never may. "-" is standard input.
+  bool force = false;                    ///< Existing files may be replaced.
+  std::vector<std::string> inputs = {};  ///< These never may. "-" is standard input.
 
   /// Throws SetupError unless each path may be written and no two are the same. Empty paths are passed over.
   void check(const std::vector<std::string>& paths) const;
@@ -20,16 +20,17 @@ struct OutputPolicy {
 /// removed. Devices, FIFOs and "-" are written in place.
 class OutputFile {
  public:
-  OutputFile(const std::string& path, const OutputPolicy& policy);
+  OutputFile(const std::string& path, const OutputPolicy& policy, std::string_view working_suffix = ".partial");
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
   [[nodiscard]] const File& file() const { return file_; }
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] bool is_in_place() const { return in_place_; }
 
   /// Leaves NAME.partial behind if the file is never committed.
-  void keep() { keep_ = true; }
+  void keep(bool wanted = true) { keep_ = wanted; }
   /// Gives the file its name while it stays open, for formats that are valid at any length.
   void publish();
   void commit();
@@ -39,9 +40,13 @@ class OutputFile {
   std::string target_;   ///< The path with links followed.
   std::string partial_;  ///< Empty when there is nothing to rename.
   bool force_;
+  bool in_place_;
   bool keep_ = false;
   File file_;
 };
+
+/// Whether the path is "-", a device or a FIFO.
+bool is_written_in_place(const std::string& path);
 
 void write_whole_file(const std::string& path, std::string_view content, const OutputPolicy& policy);
 

@@ -56,6 +56,37 @@ void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samp
   }
 }
 
+HWY_INLINE Samples amplify(Samples level, Samples whole, Samples fraction) {
+  const Samples overflow = hn::VecFromMask(kSamples, hn::MulHigh(level, whole) != hn::Zero(kSamples));
+  return hn::SaturatedAdd((level * whole) | overflow, scale(level, fraction));
+}
+
+template <bool kBelowZero>
+void shade_with(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
+                std::size_t count) {
+  const std::uint16_t* darks = shading.dark.data() + first;
+  const std::uint16_t* wholes = shading.whole.data() + first;
+  const std::uint16_t* fractions = shading.fraction.data() + first;
+  Phase phase(offsets.channels);
+  for (std::size_t i = 0; i < count; i += kLanes, phase.advance()) {
+    const Samples whole = hn::LoadU(kSamples, wholes + i);
+    const Samples fraction = hn::LoadU(kSamples, fractions + i);
+    const Samples dark = hn::SaturatedAdd(hn::LoadU(kSamples, darks + i), phase.of(offsets.lower));
+    const Samples lift = phase.of(offsets.lift);
+    Samples out =
+        amplify(hn::SaturatedSub(hn::LoadU(kSamples, samples + i), hn::SaturatedSub(dark, lift)), whole, fraction);
+    // Where black has sunk by more than the dark level, the rest is amplified apart: their sum may not fit 16 bits.
+    if constexpr (kBelowZero) out = hn::SaturatedAdd(out, amplify(hn::SaturatedSub(lift, dark), whole, fraction));
+    hn::StoreU(out, kSamples, samples + i);
+  }
+}
+
+void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
+           std::size_t count) {
+  (offsets.most_lift > shading.least_dark ? shade_with<true> : shade_with<false>)(offsets, shading, first, samples,
+                                                                                  count);
+}
+
 HWY_INLINE Samples select(const std::vector<BlendPlan::Term>& terms, const std::uint16_t* const* lines,
                           const Phase& phase, std::size_t index) {
   Samples chosen = hn::Zero(kSamples);
@@ -103,6 +134,11 @@ namespace linescan {
 
 void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samples, std::size_t count) {
   LINESCAN_KERNEL(trim)(offsets, dpg, samples, count);
+}
+
+void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
+           std::size_t count) {
+  LINESCAN_KERNEL(shade)(offsets, shading, first, samples, count);
 }
 
 void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t count, std::uint16_t* out) {

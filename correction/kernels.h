@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -28,6 +29,23 @@ struct Offsets {
   std::size_t channels = 1;
   ChannelPattern lower{};
   ChannelPattern lift{};
+  int most_lift = 0;
+
+  template <typename OffsetOfChannel>
+  void assign(std::size_t count, OffsetOfChannel offset_of) {
+    channels = count;
+    lower.assign(count, [&](std::size_t i) { return std::clamp(offset_of(i), 0, 65535); });
+    lift.assign(count, [&](std::size_t i) { return std::clamp(-offset_of(i), 0, 65535); });
+    most_lift = *std::max_element(lift.begin(), lift.begin() + count);
+  }
+};
+
+/// Each sample's dark level and gain. A 16-bit gain would be too coarse, so it has a whole part and a fraction.
+struct Shading {
+  Buffer<std::uint16_t> dark;
+  Buffer<std::uint16_t> whole;
+  Buffer<std::uint16_t> fraction;    ///< In 1/65536.
+  std::uint16_t least_dark = 65535;  ///< Among samples with a gain.
 };
 
 /// Row spacing undone: each channel comes from its own line, or from between two.
@@ -61,12 +79,16 @@ struct ArrangePlan {
 
 /// Offset, then DPG, in place. The first sample is channel 0's.
 void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samples, std::size_t count);
+/// Offset and dark, then gain, in place. The first sample is channel 0's, and the shading's number `first`.
+void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
+           std::size_t count);
 void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t count, std::uint16_t* out);
 void arrange(const ArrangePlan& plan, const std::uint16_t* const* lines, std::uint16_t* out);
 
 /// The plain versions: what the contract says, sample by sample.
 namespace reference {
 decltype(linescan::trim) trim;
+decltype(linescan::shade) shade;
 decltype(linescan::blend) blend;
 decltype(linescan::arrange) arrange;
 }  // namespace reference

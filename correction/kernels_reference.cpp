@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "correction/kernels.h"
+#include "correction/tone_kernels.h"
 
 namespace linescan::reference {
 namespace {
@@ -23,6 +24,18 @@ void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samp
   }
 }
 
+void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
+           std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t channel = i % offsets.channels;
+    const std::int64_t gain = std::int64_t{shading.whole[first + i]} << 16 | shading.fraction[first + i];
+    const auto amplify = [&](int level) { return (std::max(level, 0) * gain + 32768) >> 16; };
+    const int dark = shading.dark[first + i] + offsets.lower[channel] - offsets.lift[channel];
+    samples[i] = static_cast<std::uint16_t>(
+        std::min<std::int64_t>(65535, amplify(samples[i] - std::max(dark, 0)) + amplify(-dark)));
+  }
+}
+
 void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t count, std::uint16_t* out) {
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t channel = i % plan.channels;
@@ -35,6 +48,26 @@ void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t
 
 void arrange(const ArrangePlan& plan, const std::uint16_t* const* lines, std::uint16_t* out) {
   for (const auto& source : plan.sources) *out++ = lines[source.line][source.sample];
+}
+
+void mix(const Mixer& mixer, std::uint16_t* row, std::size_t pixels) {
+  for (std::size_t pixel = 0; pixel < pixels; ++pixel) {
+    std::array<float, 3> color{};
+    std::copy_n(row + 3 * pixel, 3, color.begin());
+    for (std::size_t plane = 0; plane < mixer.planes; ++plane) {
+      const auto& weights = mixer.weights[plane];
+      const float sum = color[0] * weights[0] + color[1] * weights[1] + color[2] * weights[2] + 0.5F;
+      row[pixel * mixer.planes + plane] = static_cast<std::uint16_t>(std::clamp(sum, 0.0F, 65535.0F));
+    }
+  }
+}
+
+void map_tones(const std::uint16_t* curve, std::uint16_t* samples, std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) samples[i] = curve[samples[i]];
+}
+
+void narrow(const std::uint16_t* samples, std::size_t count, std::uint8_t* out) {
+  for (std::size_t i = 0; i < count; ++i) out[i] = static_cast<std::uint8_t>((samples[i] + 128) / 257);
 }
 
 }  // namespace linescan::reference

@@ -1,6 +1,7 @@
 #include "correction/line_corrector.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace linescan {
 namespace {
@@ -8,26 +9,48 @@ namespace {
 /// Small enough that a piece is still in the first-level cache when its correction follows.
 constexpr std::size_t kPieceSamples = 768;
 
-}  // namespace
-
-LineCorrector::LineCorrector(const Profile& profile)
-    : decoder_(profile, profile.sensor.active),
-      piece_samples_(round_up(kPieceSamples, 64 * profile.channels.size())),
-      trims_(
-          std::ranges::any_of(profile.channels, [](const Channel& one) { return one.offset != 0 || one.dpg != 0; })) {
-  const auto& channels = profile.channels;
-  offsets_.channels = channels.size();
-  offsets_.lower.assign(channels.size(), [&](std::size_t i) { return std::max(channels[i].offset, 0); });
-  offsets_.lift.assign(channels.size(), [&](std::size_t i) { return std::max(-channels[i].offset, 0); });
-  dpg_.assign(channels.size(), [&](std::size_t i) { return channels[i].dpg; });
+Shading shading_for(const Calibration& calibration, std::size_t first_word, std::size_t samples) {
+  Shading shading = {Buffer<std::uint16_t>(samples), Buffer<std::uint16_t>(samples), Buffer<std::uint16_t>(samples)};
+  for (std::size_t i = 0; i < samples; ++i) {
+    const auto gain = std::llround(std::min(calibration.gain(first_word + i), 65535.0) * 65536);
+    shading.dark[i] = static_cast<std::uint16_t>(std::lround(calibration.dark[first_word + i]));
+    shading.whole[i] = static_cast<std::uint16_t>(gain >> 16);
+    shading.fraction[i] = static_cast<std::uint16_t>(gain);
+    if (gain > 0) shading.least_dark = std::min(shading.least_dark, shading.dark[i]);
+  }
+  return shading;
 }
 
-void LineCorrector::correct(const std::uint8_t* words, std::uint16_t* out) const {
-  if (!trims_) return decoder_.decode(words, out);
+}  // namespace
+
+LineCorrector::LineCorrector(const Profile& profile, const Calibration* calibration)
+    : decoder_(profile, profile.sensor.active),
+      piece_samples_(round_up(kPieceSamples, 64 * profile.channels.size())),
+      trims_(profile.sensor.black || std::ranges::any_of(profile.channels, [](const Channel& one) {
+               return one.offset != 0 || one.dpg != 0;
+             })) {
+  const auto& channels = profile.channels;
+  for (const Channel& channel : channels) offsets_.push_back(calibration == nullptr ? channel.offset : 0);
+  dpg_.assign(channels.size(), [&](std::size_t i) { return channels[i].dpg; });
+  for (std::size_t led = 0; calibration != nullptr && led < profile.lines_per_row(); ++led) {
+    const std::size_t first_word = led * profile.line_words() + profile.sensor.active.begin * channels.size();
+    shadings_.push_back(shading_for(*calibration, first_word, samples()));
+  }
+}
+
+void LineCorrector::correct(const std::uint8_t* words, std::uint16_t* out, const BlackLevels& black,
+                            std::size_t led) const {
+  if (!trims_ && shadings_.empty()) return decoder_.decode(words, out);
+  Offsets offsets;
+  offsets.assign(offsets_.size(), [&](std::size_t i) { return offsets_[i] + black[i]; });
   for (std::size_t first = 0; first < samples(); first += piece_samples_) {
     const std::size_t count = std::min(piece_samples_, samples() - first);
     decoder_.decode_part(words, first, count, out + first);
-    trim(offsets_, dpg_, out + first, count);
+    if (shadings_.empty()) {
+      trim(offsets, dpg_, out + first, count);
+    } else {
+      shade(offsets, shadings_[led], first, out + first, count);
+    }
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "core/profile.h"
+#include "correction/black_tracker.h"
+#include "correction/calibration.h"
 #include "correction/kernels.h"
 #include "decode/word_decoder.h"
 
@@ -9,18 +11,20 @@ namespace linescan {
 /// One line's words to its corrected active samples, in wire order. Any number of threads may share one.
 class LineCorrector {
  public:
-  explicit LineCorrector(const Profile& profile);
+  /// A calibration replaces the channels' offset and DPG.
+  explicit LineCorrector(const Profile& profile, const Calibration* calibration = nullptr);
 
   [[nodiscard]] std::size_t samples() const { return decoder_.samples(); }
-
-  void correct(const std::uint8_t* words, std::uint16_t* out) const;
+  /// `led` is the line's place in its row.
+  void correct(const std::uint8_t* words, std::uint16_t* out, const BlackLevels& black = {}, std::size_t led = 0) const;
 
  private:
   WordDecoder decoder_;
   std::size_t piece_samples_;
-  Offsets offsets_;
+  std::vector<int> offsets_;
   ChannelPattern dpg_{};
   bool trims_;
+  std::vector<Shading> shadings_;  ///< For each LED colour.
 };
 
 }  // namespace linescan

@@ -1,39 +1,39 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 
-#include "core/output_file.h"
-#include "output/sink.h"
-#include "output/tiff_directory.h"
+#include "output/image_page.h"
 
 namespace linescan {
-
-struct FileOptions {
-  OutputPolicy policy;
-  bool bigtiff = false;
-  /// A file that would grow past this goes on in a numbered one. 0 for never.
-  std::uint64_t roll_over_bytes = 0;
-};
 
 /// An image in a file, or in numbered files.
 class FileSink : public Sink {
  public:
+  /// Throws SetupError if the name or the options do not fit.
   FileSink(std::string path, ImageFormat format, FileOptions options);
 
+  void pack(const Rows& rows, PackedRows& packed) const override;
   void write(const Rows& rows, const PackedRows& packed) override;
   void finish() override;
+  void salvage() override;
   [[nodiscard]] std::vector<std::string> files() const override { return files_; }
+  /// The rows in those files.
+  [[nodiscard]] std::uint64_t saved_rows() const { return saved_rows_; }
 
  private:
+  [[nodiscard]] std::size_t rows_that_fit(std::size_t rows, std::size_t bytes) const;
   void open_page();
   void close_page();
+  void commit_closed();
 
   std::string path_;
   ImageFormat format_;
   FileOptions options_;
-  std::vector<std::unique_ptr<OutputFile>> pages_;
-  StoredRows stored_;
+  std::unique_ptr<ImagePage> page_;
+  std::deque<std::unique_ptr<ImagePage>> closed_;
   std::vector<std::string> files_;
+  std::uint64_t saved_rows_ = 0;
 };
 
 }  // namespace linescan

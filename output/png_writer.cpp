@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/version.h"
+#include "output/icc_profile.h"
 
 namespace linescan {
 namespace {
@@ -51,7 +52,12 @@ void write_png(const File& file, const ImageFormat& format, std::uint64_t rows, 
   png_set_IHDR(writer.png, writer.info, format.width, rows, format.depth,
                format.planes == 1 ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-  if (format.srgb) png_set_sRGB(writer.png, writer.info, PNG_sRGB_INTENT_PERCEPTUAL);
+  if (format.srgb) {
+    png_set_sRGB(writer.png, writer.info, PNG_sRGB_INTENT_PERCEPTUAL);
+  } else {
+    const auto icc = icc_profile(format);
+    png_set_iCCP(writer.png, writer.info, "linear", PNG_COMPRESSION_TYPE_BASE, icc.data(), icc.size());
+  }
   if (format.dpi) {
     const auto per_metre = static_cast<png_uint_32>(std::lround(*format.dpi / 0.0254));
     png_set_pHYs(writer.png, writer.info, per_metre, per_metre, PNG_RESOLUTION_METER);

@@ -48,6 +48,8 @@ class Sink {
   virtual void write(const Rows& rows, const PackedRows& packed) = 0;
   /// The image is complete. A sink that is destroyed without this leaves nothing under a final name.
   virtual void finish() {}
+  /// The run failed and cannot be repeated: keeps what it can, even on a full disk.
+  virtual void salvage() { finish(); }
   /// The files that are complete.
   [[nodiscard]] virtual std::vector<std::string> files() const { return {}; }
 };

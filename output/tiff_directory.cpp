@@ -4,6 +4,7 @@
 
 #include "core/tiff_handle.h"
 #include "core/version.h"
+#include "output/icc_profile.h"
 
 namespace linescan {
 namespace {
@@ -27,28 +28,38 @@ void set_tags(TiffHandle& tiff, const ImageFormat& format) {
   // Readers sniff both ends of this tag for their own formats, so neither end is the user's text.
   const std::string description = "# linescan profile\n" + format.profile_text + "\n# end of profile\n";
   tiff.set(TIFFTAG_IMAGEDESCRIPTION, description.c_str());
+  const auto icc = icc_profile(format);
+  tiff.set(TIFFTAG_ICCPROFILE, static_cast<std::uint32_t>(icc.size()), icc.data());
 }
 
 }  // namespace
 
-std::uint64_t tiff_directory_bytes(const ImageFormat& format, std::uint64_t rows) {
-  constexpr std::uint64_t kTagBytes = 16384;
-  return kTagBytes + format.profile_text.size() + 16 * (rows / rows_per_strip(format, 0) + 1);
+std::uint64_t tiff_directory_bytes(const ImageFormat& format, std::uint64_t rows, Compression compression) {
+  constexpr std::uint64_t kTagBytes = 4096;
+  const std::uint64_t strips = compression == Compression::none ? rows / rows_per_strip(format, 0) + 1 : rows;
+  return kTagBytes + format.profile_text.size() + 16 * strips;
 }
 
 void write_tiff_directory(const File& file, const ImageFormat& format, const StoredRows& rows, bool force_bigtiff) {
+  constexpr std::array kSchemes = {COMPRESSION_NONE, COMPRESSION_ADOBE_DEFLATE, COMPRESSION_ZSTD};
+  const bool compressed = rows.compression != Compression::none;
   const bool big =
-      force_bigtiff || rows.offset + rows.bytes + tiff_directory_bytes(format, rows.count) > kClassicTiffBytes;
-  const std::uint64_t strip_rows = std::min(rows.count, rows_per_strip(format, rows.count));
+      force_bigtiff ||
+      rows.offset + rows.bytes + tiff_directory_bytes(format, rows.count, rows.compression) > kClassicTiffBytes;
+  const std::uint64_t strip_rows = compressed ? 1 : std::min(rows.count, rows_per_strip(format, rows.count));
   TiffHandle tiff(file, big ? "w8" : "w");
   set_tags(tiff, format);
   tiff.set(TIFFTAG_IMAGELENGTH, static_cast<std::uint32_t>(rows.count));
   tiff.set(TIFFTAG_ROWSPERSTRIP, static_cast<std::uint32_t>(strip_rows));
-  tiff.set(TIFFTAG_COMPRESSION, COMPRESSION_NONE);
+  tiff.set(TIFFTAG_COMPRESSION, kSchemes[static_cast<std::size_t>(rows.compression)]);
+  if (uses_predictor(format, rows.compression)) tiff.set(TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+
+  const std::size_t prefix = compressed ? kStripPrefixBytes : 0;
   std::uint64_t offset = rows.offset;
   for (std::uint64_t row = 0; row < rows.count; row += strip_rows) {
-    const std::uint64_t bytes = std::min(strip_rows, rows.count - row) * format.row_bytes();
-    tiff.adopt_strip(static_cast<std::uint32_t>(row / strip_rows), offset, bytes);
+    const std::uint64_t bytes =
+        compressed ? rows.row_sizes[row] : std::min(strip_rows, rows.count - row) * format.row_bytes();
+    tiff.adopt_strip(static_cast<std::uint32_t>(row / strip_rows), offset + prefix, bytes - prefix);
     offset += bytes;
   }
   file.truncate(tiff.finish());

@@ -1,24 +1,14 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
-
 #include "core/file.h"
-#include "output/sink.h"
+#include "output/row_store.h"
 
 namespace linescan {
-
-/// Rows that lie one after the other in a file.
-struct StoredRows {
-  std::uint64_t offset = 0;
-  std::uint64_t count = 0;
-  std::uint64_t bytes = 0;
-};
 
 constexpr std::uint64_t kClassicTiffBytes = 0xFFFFFFFF;
 
 /// An upper bound on what write_tiff_directory() appends.
-std::uint64_t tiff_directory_bytes(const ImageFormat& format, std::uint64_t rows);
+std::uint64_t tiff_directory_bytes(const ImageFormat& format, std::uint64_t rows, Compression compression);
 
 /// Makes the file a TIFF, through libtiff, without moving the rows: the header takes its first 16 bytes, and the
 /// directory follows the rows. Written last, the directory knows the true height and whether BigTIFF is needed.

@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "output/preview_sink.h"
+#include "output/tiff_directory.h"
 
 namespace linescan {
 
@@ -9,6 +10,9 @@ Report run_to_files(const Profile& profile, const Options& options, Source& sour
   Pipeline pipeline(profile, options, source, control);
   const auto& formats = pipeline.formats();
   const std::vector<std::string> images = {job.image, formats.size() > 1 ? with_suffix(job.image, ".ir") : ""};
+  if (formats.size() > 1 && job.image == "-")
+    refuse("Standard output cannot take both images of a profile with ir. Name a file");
+  if (!options.calibration.empty()) job.files.policy.inputs.push_back(options.calibration);
   job.files.policy.check({images[0], images[1], job.preview, job.report});
   if (!source.size_bytes() && !job.files.bigtiff) job.files.roll_over_bytes = kClassicTiffBytes;
 

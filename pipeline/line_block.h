@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/buffer.h"
+#include "correction/black_tracker.h"
 #include "decode/line_reader.h"
 #include "output/sink.h"
 #include "pipeline/row_planner.h"
@@ -14,11 +15,13 @@ struct LineBlock {
   std::size_t sequence = 0;
   std::uint64_t first_line = 0;
   LineBatch batch;
+  std::vector<BlackLevels> black;  ///< For each line.
   RowList rows;
   Buffer<std::uint16_t> workspace;
   std::vector<const std::uint16_t*> row_lines;
-  std::vector<Buffer<std::uint16_t>> images;  ///< The rows of each image.
-  std::vector<PackedRows> packed;             ///< For each sink.
+  std::vector<Buffer<std::uint16_t>> wide_rows;  ///< One row of each image, before it shrinks.
+  std::vector<Buffer<std::uint8_t>> images;      ///< The rows of each image.
+  std::vector<PackedRows> packed;                ///< For each sink.
 };
 
 /// The latest corrected lines, for rows that draw on lines of earlier blocks.

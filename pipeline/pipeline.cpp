@@ -17,38 +17,48 @@ constexpr std::size_t kPoolBytes = 8 << 20;
 constexpr std::size_t kMostBlockLines = 4096;
 constexpr std::size_t kMostWarnings = 20;
 
-Rows rows_of(const LineBlock& block, std::size_t image) {
-  return {reinterpret_cast<const std::uint8_t*>(block.images[image].data()), block.rows.damaged};
-}
+Rows rows_of(const LineBlock& block, std::size_t image) { return {block.images[image].data(), block.rows.damaged}; }
 
 }  // namespace
 
 Pipeline::Pipeline(Profile profile, const Options& options, Source& source, RunControl& control, PoolShape shape)
-    : profile_(std::move(profile)),
+    : profile_(as_scanned(std::move(profile), options)),
       options_(options),
       source_(source),
       control_(control),
       shape_(shape),
       reader_(profile_, source, [this](const std::string& text) { warn(source_.name() + ": " + text); }),
-      corrector_(profile_),
-      builder_(profile_),
-      planner_(builder_.line_offsets(), profile_.lines_per_row(), options.on_damage, report_) {
+      maker_(make_row_maker()),
+      planner_(maker_.line_offsets(), profile_.lines_per_row(), options.on_damage, report_) {
   if (options.threads < 0 || options.threads > limits::kThreads) refuse("threads must be 1 to {}", limits::kThreads);
-  for (const auto& layout : builder_.layouts()) {
-    formats_.push_back({layout.width, layout.planes, 16, false, profile_.sensor.dpi, profile_.text});
-  }
-  report_.width = formats_.front().width;
+  report_.width = formats().front().width;
   report_.threads = options.threads > 0 ? options.threads : default_threads();
   report_.simd = active_simd();
+}
+
+RowMaker Pipeline::make_row_maker() {
+  if (options_.calibration.empty() || options_.bare_codes) return {profile_, options_, nullptr};
+  const Calibration calibration = read_calibration(options_.calibration);
+  if (const auto warning = check_fit(calibration, profile_); !warning.empty()) warn(warning);
+  return {profile_, options_, &calibration};
 }
 
 void Pipeline::run() {
   const auto start = std::chrono::steady_clock::now();
   const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
   auto pool = make_pool();
-  Stages stages = {[this](LineBlock& block) { return frame(block); }, [this](LineBlock& block) { correct(block); },
+  Stages stages = {[this](LineBlock& block) { return frame(block); },
+                   [this](LineBlock& block) {
+                     maker_.correct(block);
+                     if (!maker_.builds_rows()) pack(block);
+                   },
                    nullptr, [this](LineBlock& block) { write(block); }};
-  if (!builder_.is_identity()) stages.build_rows = [this](LineBlock& block) { build_rows(block); };
+  if (maker_.builds_rows()) {
+    stages.build_rows = [this](LineBlock& block) {
+      maker_.build_rows(block);
+      pack(block);
+    };
+  }
   try {
     run_flow_graph(stages, pool, report_.threads);
   } catch (...) {
@@ -67,23 +77,17 @@ std::vector<LineBlock> Pipeline::make_pool() {
   const std::size_t affordable = std::max<std::size_t>(2, kPoolBytes / (lines * line_cost));
   const std::size_t blocks =
       shape_.blocks > 0 ? shape_.blocks : std::min<std::size_t>(2 * report_.threads - 1, affordable);
-  const std::size_t reach = builder_.line_offsets().back() + 1;
-  if (!builder_.is_identity()) history_ = LineHistory(blocks * lines + reach, corrector_.samples());
-
   std::vector<LineBlock> pool(blocks);
   for (LineBlock& block : pool) {
     block.batch = reader_.make_batch(lines);
-    block.workspace = builder_.make_workspace();
-    block.row_lines.resize(reach);
-    const std::size_t rows = (lines + profile_.lines_per_row() - 1) / profile_.lines_per_row();
-    for (const auto& layout : builder_.layouts()) block.images.emplace_back(rows * layout.sources.size());
     block.packed.resize(sinks_.size());
   }
+  maker_.equip(pool);
   return pool;
 }
 
 bool Pipeline::frame(LineBlock& block) {
-  if (reader_.finished() || planner_.stopped_at() || control_.cancel) return false;
+  if (reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel) return false;
   reader_.fill(block.batch);
   block.sequence = next_sequence_++;
   block.first_line = planner_.lines();
@@ -91,47 +95,18 @@ bool Pipeline::frame(LineBlock& block) {
   block.rows.damaged.clear();
   for (const std::uint8_t* words : block.batch.lines) {
     planner_.add_line(words == nullptr, block.rows);
-    if (planner_.stopped_at()) break;
+    if (planner_.stopped_at() || has_all_lines()) break;
   }
+  maker_.track_black(block);
   control_.bytes = reader_.counts().bytes;
   control_.lines = planner_.lines();
   control_.damaged_lines = report_.damaged_lines;
   return true;
 }
 
-void Pipeline::correct(LineBlock& block) {
-  const auto& lines = block.batch.lines;
-  if (!builder_.is_identity()) {
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-      if (lines[i] != nullptr) corrector_.correct(lines[i], history_.line(block.first_line + i));
-    }
-    return;
-  }
-  std::uint16_t* row = block.images.front().data();
-  for (const std::uint64_t line : block.rows.first_lines) {
-    if (const std::uint8_t* words = lines[line - block.first_line]) {
-      corrector_.correct(words, row);
-    } else {
-      std::fill_n(row, corrector_.samples(), 0);
-    }
-    row += corrector_.samples();
-  }
-}
-
-void Pipeline::build_rows(LineBlock& block) {
-  const auto& layouts = builder_.layouts();
-  for (std::size_t row = 0; row < block.rows.damaged.size(); ++row) {
-    std::array<std::uint16_t*, 2> targets{};
-    for (std::size_t image = 0; image < layouts.size(); ++image) {
-      targets[image] = &block.images[image][row * layouts[image].sources.size()];
-      if (block.rows.damaged[row] != 0) std::fill_n(targets[image], layouts[image].sources.size(), 0);
-    }
-    if (block.rows.damaged[row] != 0) continue;
-    for (const std::size_t offset : builder_.line_offsets()) {
-      block.row_lines[offset] = history_.line(block.rows.first_lines[row] + offset);
-    }
-    builder_.build(block.row_lines.data(), block.workspace, std::span(targets).first(layouts.size()));
-  }
+void Pipeline::pack(LineBlock& block) const {
+  for (std::size_t i = 0; i < sinks_.size(); ++i)
+    sinks_[i].second->pack(rows_of(block, sinks_[i].first), block.packed[i]);
 }
 
 void Pipeline::write(LineBlock& block) {
@@ -165,7 +140,7 @@ void Pipeline::require_rows() const {
   if (report_.rows > 0) return;
   if (!report_.dropped_rows.empty()) fail("{}: every row is damaged. Use --on-damage fill to see them", source_.name());
   fail("{}: it has {} whole lines, and the profile's line_delay and line_colors need {} for one row. Scan longer",
-       source_.name(), planner_.lines(), builder_.line_offsets().back() + 1);
+       source_.name(), planner_.lines(), maker_.line_offsets().back() + 1);
 }
 
 }  // namespace linescan

@@ -4,11 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "correction/line_corrector.h"
-#include "correction/row_builder.h"
 #include "linescan/options.h"
 #include "linescan/report.h"
 #include "pipeline/line_block.h"
+#include "pipeline/row_maker.h"
 
 namespace linescan {
 
@@ -34,7 +33,7 @@ class Pipeline {
   Pipeline(Profile profile, const Options& options, Source& source, RunControl& control, PoolShape shape = {});
 
   /// The gray or RGB image, then the infrared one if there is one.
-  [[nodiscard]] const std::vector<ImageFormat>& formats() const { return formats_; }
+  [[nodiscard]] const std::vector<ImageFormat>& formats() const { return maker_.formats(); }
   void add_sink(std::size_t image, Sink& sink) { sinks_.emplace_back(image, &sink); }
 
   /// Returns when the source has ended, or the run was cancelled, and all rows are written. Leaves finish() of the
@@ -46,10 +45,11 @@ class Pipeline {
  private:
   [[nodiscard]] std::vector<LineBlock> make_pool();
   bool frame(LineBlock& block);
-  void correct(LineBlock& block);
-  void build_rows(LineBlock& block);
+  void pack(LineBlock& block) const;
   void write(LineBlock& block);
+  [[nodiscard]] RowMaker make_row_maker();
   void warn(const std::string& text);
+  [[nodiscard]] bool has_all_lines() const { return options_.lines > 0 && planner_.lines() >= options_.lines; }
   void close_report(double seconds);
   void require_rows() const;
 
@@ -60,12 +60,11 @@ class Pipeline {
   PoolShape shape_;
   Report report_;
   LineReader reader_;
-  LineCorrector corrector_;
-  RowBuilder builder_;
+  RowMaker maker_;
   RowPlanner planner_;
-  std::vector<ImageFormat> formats_;
+
   std::vector<std::pair<std::size_t, Sink*>> sinks_;
-  LineHistory history_;
+
   std::size_t next_sequence_ = 0;
 };
 

@@ -24,10 +24,10 @@ struct Simulation {
 
   std::string scene = "chart";
   bool srgb_scene = false;
-  std::optional<std::uint64_t> lines;  ///< By default as many as show the page once.
+  std::optional<std::uint64_t> lines = {};  ///< By default as many as show the page once.
   bool ideal = false;
   std::uint64_t seed = 1;
-  std::vector<LinkFault> faults;
+  std::vector<LinkFault> faults = {};
 };
 
 }  // namespace linescan

@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "simulator/optics.h"
+#include "simulator/sensor_model.h"
 #include "simulator/wire_encoder.h"
 
 namespace linescan {
@@ -23,7 +24,9 @@ class SyntheticScanner : public Source {
         lines_(simulation_.lines.value_or(optics_.page_lines())),
         file_header_left_(profile_.framing.skip_bytes),
         light_(profile_.line_words()),
+        signal_(profile_.line_words()),
         codes_(profile_.line_words()) {
+    if (!simulation_.ideal) sensor_.emplace(profile_, optics_, simulation_);
     for (const LinkFault& fault : simulation_.faults) check(fault);
   }
 
@@ -56,7 +59,8 @@ class SyntheticScanner : public Source {
 
   void scan_line() {
     optics_.expose(next_line_, light_);
-    std::ranges::transform(light_, codes_.begin(), [](float level) { return cvRound(level); });
+    if (sensor_) sensor_->respond(next_line_, light_, signal_);
+    cv::Mat(sensor_ ? signal_ : light_).convertTo(cv::Mat(codes_), CV_16U);
     encoder_.encode(codes_, next_line_, bytes_);
     sent_ = 0;
     apply_faults();
@@ -91,12 +95,14 @@ class SyntheticScanner : public Source {
   Profile profile_;
   Simulation simulation_;
   Optics optics_;
+  std::optional<SensorModel> sensor_;
   WireEncoder encoder_;
   std::uint64_t lines_;
   std::uint64_t file_header_left_;
   std::uint64_t next_line_ = 0;
   std::uint64_t bytes_to_lose_ = 0;
   std::vector<float> light_;
+  std::vector<float> signal_;
   std::vector<std::uint16_t> codes_;
   std::vector<std::uint8_t> bytes_;
   std::size_t sent_ = 0;

@@ -4,6 +4,7 @@
 
 namespace linescan::cli {
 
+Command calibrate_command();
 Command decode_command();
 Command demo_command();
 Command profiles_command();

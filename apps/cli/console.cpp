@@ -73,23 +73,16 @@ std::string summary_of(const Report& report) {
   return report.damaged() ? text + "\nDamaged rows: " + listed(report.damaged_rows) : text;
 }
 
-StatusLine::StatusLine(std::function<std::string()> describe)
-    : thread_([this, describe = std::move(describe)] {
-        std::unique_lock lock(mutex_);
-        while (!closing_.wait_for(lock, std::chrono::milliseconds(200), [&] { return closed_; })) {
-          const std::string text = describe();
-          if (on_terminal()) show(text);
-        }
-        show("");
-      }) {}
+StatusLine::StatusLine(std::function<std::string()> describe) {
+  ticker_.emplace(std::chrono::milliseconds(200), [describe = std::move(describe)] {
+    const std::string text = describe();
+    if (on_terminal()) show(text);
+  });
+}
 
 StatusLine::~StatusLine() {
-  {
-    const std::lock_guard lock(mutex_);
-    closed_ = true;
-  }
-  closing_.notify_one();
-  thread_.join();
+  ticker_.reset();
+  show("");
 }
 
 InterruptScope::InterruptScope(std::atomic<bool>& flag) {

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
-#include <thread>
 
+#include "core/ticker.h"
 #include "linescan/report.h"
 
 namespace linescan::cli {
@@ -30,10 +30,7 @@ class StatusLine {
   ~StatusLine();
 
  private:
-  std::mutex mutex_;
-  std::condition_variable closing_;
-  bool closed_ = false;
-  std::thread thread_;
+  std::optional<Ticker> ticker_;
 };
 
 /// While it lives, SIGINT, SIGTERM and SIGHUP set a flag instead of ending the process.

@@ -49,7 +49,10 @@ Command decode_command() {
                      [arguments] { return decode(*arguments); }};
   command.text("input", "INPUT", arguments->input, "A raw dump, or - for standard input").required();
   add_profile(command, arguments->profile).required();
-  command.text("-o,--output", "FILE", arguments->job.image, "The image").required();
+  command
+      .text("-o,--output", "FILE", arguments->job.image,
+            "The image: .tif, .png or .pnm, or - for PNM on standard output")
+      .required();
   add_image_arguments(command, arguments->options, arguments->job);
   return command;
 }

@@ -4,6 +4,7 @@
 #include "apps/cli/console.h"
 #include "apps/cli/shared_arguments.h"
 #include "core/profile_reader.h"
+#include "pipeline/calibration_job.h"
 #include "simulator/synthetic_scanner.h"
 
 namespace linescan::cli {
@@ -18,11 +19,15 @@ std::string preview_of(const std::string& image) {
   return std::filesystem::path(image).replace_extension(".png").string();
 }
 
+std::string calibration_of(const std::string& image) {
+  return std::filesystem::path(image).replace_extension(".cal.tif").string();
+}
+
 std::string unused_name(bool force) {
   std::string name = "demo.tif";
   const auto is_taken = [&] {
     return std::filesystem::exists(name) || std::filesystem::exists(name + ".partial") ||
-           std::filesystem::exists(preview_of(name));
+           std::filesystem::exists(preview_of(name)) || std::filesystem::exists(calibration_of(name));
   };
   for (int number = 2; !force && is_taken(); ++number) name = fmt::format("demo-{}.tif", number);
   return name;
@@ -34,10 +39,19 @@ int demo(const DemoArguments& arguments) {
   job.image = arguments.image.empty() ? unused_name(arguments.force) : arguments.image;
   job.preview = preview_of(job.image);
   job.files.policy.force = arguments.force;
-  print("Scanning the test chart with a simulated VSP5612: three channels over LVDS.\n");
+  Options options;
+  options.calibration = calibration_of(job.image);
+  job.files.policy.check({job.image, job.preview, options.calibration});
+
+  print("Calibrating a simulated VSP5612: three channels over LVDS.\n");
+  const auto strip = [&](const char* scene) { return make_synthetic_scanner(profile, {.scene = scene}); };
+  const CalibrationJob calibration = {options.calibration, "", kDefaultWhiteLevel, job.files.policy};
+  print(describe(calibrate_to_files(profile, *strip("dark"), *strip("white"), calibration, warn).tracks));
+
+  print("\nScanning the test chart.\n");
   RunControl control;
   const InterruptScope interrupts(control.cancel);
-  const Report report = run_to_files(profile, {}, *make_synthetic_scanner(profile, {}), job, control);
+  const Report report = run_to_files(profile, options, *make_synthetic_scanner(profile, {}), job, control);
   print(summary_of(report) + "\n");
   return report.damaged() ? kDamaged : kDone;
 }
@@ -50,7 +64,8 @@ Command demo_command() {
                      "Scan a test chart with a simulated VSP5612",
                      {"linescan demo", "linescan demo -o chart.tif"},
                      [arguments] { return demo(*arguments); }};
-  command.text("-o,--output", "FILE", arguments->image, "The TIFF, with a PNG preview beside it; default demo.tif");
+  command.text("-o,--output", "FILE", arguments->image,
+               "The TIFF, with its preview and calibration beside it; default demo.tif");
   add_force(command, arguments->force);
   return command;
 }

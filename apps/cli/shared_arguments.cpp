@@ -7,6 +7,8 @@ namespace {
 
 constexpr auto kOnDamage =
     std::to_array<Named<OnDamage>>({{"fill", OnDamage::fill}, {"skip", OnDamage::skip}, {"stop", OnDamage::stop}});
+constexpr auto kDepths = std::to_array<Named<int>>({{"8", 8}, {"16", 16}});
+constexpr auto kGammas = std::to_array<Named<Gamma>>({{"linear", Gamma::linear}, {"srgb", Gamma::srgb}});
 constexpr auto kIsSrgb = std::to_array<Named<bool>>({{"linear", false}, {"srgb", true}});
 
 void add_fault(Command& command, Simulation& simulation, const std::string& name, LinkFault::Kind kind,
@@ -31,6 +33,14 @@ Argument& add_profile(Command& command, std::string& profile) {
 void add_force(Command& command, bool& force) { command.flag("--force", force, "Replace existing output"); }
 
 void add_image_arguments(Command& command, Options& options, FileJob& job) {
+  command.text("--calibration", "FILE", options.calibration, R"(From "linescan calibrate")");
+  command.choice("--depth", options.depth, kDepths, "Bits a sample; default 16");
+  command.choice("--gamma", options.gamma, kGammas, "The tone curve; default linear");
+  command.flag("--gray,--grey", options.gray, "Turn colour into gray, by color.gray_weights");
+  command.flag("--reverse", options.reverse, "The page moves the other way: mirror the line delays");
+  command.flag("--no-correction", options.bare_codes, "The bare codes: no offset, gain, black, delay or matrix");
+  command.choice("--compress", job.files.compression, kCompressions, "For TIFF; default none");
+  command.integer("--compress-level", job.files.compression_level, 1, 12, "From 1, the fastest and the default, to 12");
   command.choice("--on-damage", options.on_damage, kOnDamage, "Zero damaged rows (default), leave them out, or fail");
   command.text("--report", "FILE", job.report, "Write a JSON report");
   command.text("--preview", "FILE", job.preview, "Write a small PNG too");

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <string>
+
 namespace linescan {
 
 /// What becomes of a row that draws on a damaged line.
@@ -9,10 +12,20 @@ enum class OnDamage {
   stop,  ///< The run fails.
 };
 
+/// How pixel values stand for light.
+enum class Gamma { linear, srgb };
+
 /// How a stream becomes pixels.
 struct Options {
   OnDamage on_damage = OnDamage::fill;
-  int threads = 0;  ///< 0 for as many as help.
+  int threads = 0;               ///< 0 for as many as help.
+  std::string calibration = {};  ///< The path of a file from "linescan calibrate", or empty.
+  int depth = 16;                ///< 8 or 16.
+  Gamma gamma = Gamma::linear;
+  bool gray = false;        ///< Colour becomes gray, by the profile's weights.
+  bool reverse = false;     ///< The page moves the other way, so the channels see it in the opposite order.
+  bool bare_codes = false;  ///< No offset, DPG, black level, calibration, line delay or colour matrix.
+  std::uint64_t lines = 0;  ///< The run ends after this many lines. 0 for no limit.
 };
 
 }  // namespace linescan

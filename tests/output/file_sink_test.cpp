@@ -4,6 +4,7 @@
 
 #include "core/tiff_handle.h"
 #include "output/preview_sink.h"
+#include "output/tiff_directory.h"
 #include "tests/support/scratch.h"
 
 namespace linescan::test {
@@ -61,7 +62,7 @@ TEST_F(ImageFiles, RowsPast4GiBMakeABigTiff) {
   const std::uint64_t rows = 1500000;
   const File file = File::open("sparse.tif", O_RDWR | O_CREAT);
   file.write_at(4096 + (rows - 1) * 3000, {reinterpret_cast<const std::uint8_t*>(rows_[0].data()), 3000});
-  write_tiff_directory(file, format_, {4096, rows, rows * 3000}, false);
+  write_tiff_directory(file, format_, {Compression::none, 4096, rows, rows * 3000, {}}, false);
   const TiffHandle tiff(file, "r");
   EXPECT_EQ(TIFFIsBigTIFF(tiff.get()), 1);
   Line strip(21 * rows_[0].size());

@@ -1,0 +1,109 @@
+// The whole flow graph, from memory to a sink that keeps nothing.
+#include "pipeline/pipeline.h"
+
+#include <algorithm>
+
+#include "bench/workload.h"
+#include "capture/memory_source.h"
+#include "core/error.h"
+#include "output/compression.h"
+
+namespace linescan::bench {
+namespace {
+
+constexpr std::size_t kPipelineLines = 3000;
+
+class DiscardingSink : public Sink {
+ public:
+  DiscardingSink(ImageFormat format, Compression compression, bool checks)
+      : format_(std::move(format)), compression_(compression), checks_(checks) {}
+
+  void pack(const Rows& rows, PackedRows& packed) const override {
+    if (compression_ != Compression::none) compress_rows(format_, compression_, 1, rows, packed);
+  }
+
+  void write(const Rows& rows, const PackedRows& packed) override {
+    std::vector<std::uint8_t> row(checks_ ? format_.row_bytes() : 0);
+    const std::uint8_t* strip = packed.bytes.data();
+    for (std::size_t i = 0; checks_ && i < rows.count(); ++i) {
+      if (compression_ == Compression::none) {
+        std::copy_n(rows.pixels + i * row.size(), row.size(), row.begin());
+      } else if (decompress_row(format_, compression_, {strip + kStripPrefixBytes, strip + packed.row_sizes[i]},
+                                row.data())) {
+        strip += packed.row_sizes[i];
+      }
+      digest = 31 * digest + std::hash<std::string_view>()({reinterpret_cast<const char*>(row.data()), row.size()});
+    }
+  }
+
+  std::size_t digest = 0;
+
+ private:
+  ImageFormat format_;
+  Compression compression_;
+  bool checks_;
+};
+
+std::size_t run_pipeline(const Workload& load, Options options, Compression compression, bool checks = false) {
+  MemorySource source(load.stream.span());
+  RunControl control;
+  options.calibration = load.calibration_file;
+  Pipeline pipeline(load.profile, options, source, control);
+  DiscardingSink sink(pipeline.formats().front(), compression, checks);
+  pipeline.add_sink(0, sink);
+  pipeline.run();
+  return sink.digest;
+}
+
+/// With more threads than one, the peer is one thread.
+void add_pipeline(const std::string& name, const Layout& layout, const Options& options,
+                  Compression compression = Compression::none) {
+  add_benchmark("pipeline/" + name, [=](benchmark::State& state) {
+    const Workload load(layout, kPipelineLines);
+    Options alone = options;
+    alone.threads = 1;
+    std::size_t expected = 0;
+    with_simd("scalar", [&] { expected = run_pipeline(load, alone, Compression::none, true); });
+    if (run_pipeline(load, options, compression, true) != expected) return state.SkipWithError("wrong pixels");
+    std::vector<Peer> peers;
+    if (options.threads != 1) peers.push_back({"one_thread", [&] { run_pipeline(load, alone, compression); }});
+    race(
+        state, load.lines * load.profile.line_words(), [&] { run_pipeline(load, options, compression); }, peers);
+  });
+}
+
+}  // namespace
+
+void add_pipeline_benchmarks() {
+  const Layout registered = {.channels = kSpacedRgb, .calibrated = true};
+  const std::vector<Named<Layout>> layouts = {
+      {"plain", {}},
+      {"calibrated", {.calibrated = true}},
+      {"calibrated-registered", registered},
+      {"fractional-delays",
+       {.channels = R"([{color = "red"}, {color = "green", line_delay = 2.3}, {color = "blue", line_delay = 4.6}])"}},
+      {"bgr", {.channels = R"([{color = "blue"}, {color = "green"}, {color = "red"}])"}},
+      {"odd-even-rgb",
+       {.channels =
+            R"([{color = "red"}, {color = "red"}, {color = "green"}, {color = "green"}, {color = "blue"}, {color = "blue"}])",
+        .sensor = "pixels = 3750"}},
+      {"segmented-reversed",
+       {.channels = "[{}, {reverse = true}, {}, {reverse = true}]", .sensor = R"(pixels = 5625, taps = "segmented")"}},
+      {"16-segments",
+       {.channels = "[{}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}]",
+        .sensor = R"(pixels = 1400, taps = "segmented")"}},
+      {"switched-leds",
+       {.channels = "[{}, {}, {}]",
+        .sensor = R"(pixels = 7500, taps = "segmented", line_colors = ["red", "green", "blue"])"}},
+      {"serial", {.wire = R"(mode = "lvds-7bit-3lane-serial")"}},
+  };
+  for (const auto& [name, layout] : layouts) {
+    add_pipeline(fmt::format("{}/one-thread", name), layout, {.threads = 1});
+    add_pipeline(fmt::format("{}/all-threads", name), layout, {});
+  }
+  add_pipeline("srgb-8-bit/all-threads", registered, {.depth = 8, .gamma = Gamma::srgb});
+  for (const auto& [name, compression] : std::span(kCompressions).subspan(1))
+    add_pipeline(fmt::format("{}/all-threads", name), registered, {}, compression);
+}
+
+}  // namespace linescan::bench

@@ -1,0 +1,65 @@
+#include "correction/calibration.h"
+
+#include <fmt/format.h>
+
+#include "core/error.h"
+
+namespace linescan {
+namespace {
+
+std::string differences(Facts then, Facts now) {
+  for (const auto& fact : then) now.try_emplace(fact.first, "not set");
+  std::vector<std::string> parts;
+  for (const auto& [key, value] : now) {
+    const std::string& before = then.try_emplace(key, "not set").first->second;
+    if (before != value) parts.push_back(fmt::format("{} was {} and is now {}", key, before, value));
+  }
+  return join(parts, "; ");
+}
+
+}  // namespace
+
+Facts geometry_of(const Profile& profile) {
+  const Sensor& sensor = profile.sensor;
+  std::vector<std::string> channels;
+  channels.reserve(profile.channels.size());
+  for (const Channel& channel : profile.channels) {
+    channels.push_back(
+        fmt::format("{} {}{}", name_of(kColors, channel.color), channel.tap, channel.reverse ? " reversed" : ""));
+  }
+  std::vector<std::string> leds;
+  leds.reserve(sensor.line_colors.size());
+  for (const Color color : sensor.line_colors) leds.emplace_back(name_of(kColors, color));
+  return {{"sensor.pixels", std::to_string(sensor.pixels)},
+          {"sensor.active", fmt::format("[{}, {}]", sensor.active.begin, sensor.active.end)},
+          {"sensor.invert", fmt::format("{}", sensor.invert)},
+          {"sensor.taps", std::string(name_of(kTaps, sensor.taps))},
+          {"sensor.line_colors", "[" + join(leds) + "]"},
+          {"channel", "[" + join(channels) + "]"}};
+}
+
+Facts settings_of(const Profile& profile) {
+  Facts facts = {{"afe.device", std::string(name_of(kDevices, profile.afe.device))}};
+  // The clock sets the exposure.
+  if (profile.afe.pixel_clock_mhz) facts["afe.pixel_clock_mhz"] = fmt::format("{}", *profile.afe.pixel_clock_mhz);
+  for (const auto& [key, setting] : profile.afe.settings) {
+    facts["afe.settings." + key] = fmt::format("[{}]", fmt::join(setting.codes, ", "));
+  }
+  return facts;
+}
+
+std::string check_fit(const Calibration& calibration, const Profile& profile) {
+  std::string changed = differences(calibration.geometry, geometry_of(profile));
+  if (changed.empty() && calibration.dark.size() != profile.lines_per_row() * profile.line_words())
+    changed = "its size is wrong";
+  if (!changed.empty()) {
+    refuse("{}: it was made for another geometry than {}: {}. Calibrate again", calibration.name, profile.name,
+           changed);
+  }
+  changed = differences(calibration.settings, settings_of(profile));
+  if (changed.empty()) return "";
+  return fmt::format("{}: it was made under other chip settings: {}. Levels will be off until you calibrate again",
+                     calibration.name, changed);
+}
+
+}  // namespace linescan

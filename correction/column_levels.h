@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "core/profile.h"
+#include "decode/line_reader.h"
+
+namespace linescan {
+
+/// What a scan of an even surface shows. A *track* is one channel under one LED colour.
+struct ColumnLevels {
+  struct Track {
+    double at_zero = 0;  ///< The share of its active samples with the lowest code.
+    double at_top = 0;
+    double trend = 0;  ///< How much its mean rose from the first line to the last, in counts.
+  };
+
+  std::string name;
+  std::uint64_t rows = 0;
+  std::uint64_t damaged_lines = 0;
+  /// For every word of each line of a row, without outliers such as dust.
+  std::vector<float> mean;
+  std::vector<float> noise;
+  std::vector<Track> tracks;
+};
+
+/// Reads the source to its end, in bounded memory.
+ColumnLevels measure_columns(const Profile& profile, Source& source, const WarningHandler& warn);
+
+inline std::size_t track_count(const Profile& profile) { return profile.lines_per_row() * profile.channels.size(); }
+/// Such as "channel 1 (green)".
+std::string track_name(const Profile& profile, std::size_t track);
+Color track_color(const Profile& profile, std::size_t track);
+
+inline std::size_t word_of(const Profile& profile, std::size_t track, std::size_t pixel) {
+  const std::size_t channels = profile.channels.size();
+  return track / channels * profile.line_words() + pixel * channels + track % channels;
+}
+
+/// One track's values over a range of pixels.
+std::vector<float> track_values(const Profile& profile, const std::vector<float>& words, std::size_t track,
+                                Range pixels);
+
+}  // namespace linescan

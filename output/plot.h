@@ -1,0 +1,23 @@
+#pragma once
+
+#include <opencv2/core.hpp>
+#include <string>
+#include <vector>
+
+#include "core/file.h"
+#include "core/profile.h"
+
+namespace linescan {
+
+struct Curve {
+  Color color = Color::gray;
+  std::vector<float> values;
+};
+
+/// Curves over a range of pixels, on a scale that fits them.
+cv::Mat draw_plot(const std::string& title, const std::vector<Curve>& curves, Range pixels);
+
+/// Writes an 8-bit RGB picture as PNG.
+void write_picture(const File& file, const cv::Mat& picture);
+
+}  // namespace linescan
