@@ -1,1 +1,1 @@
-linescan_layer(capture linescan_simulator)
+linescan_layer(capture linescan_simulator PkgConfig::image_libraries)

@@ -27,6 +27,9 @@ constexpr auto kRemedies = std::to_array<Remedy>({
     {EROFS, "Write to another disk"},
     {ESPIPE, "This format needs a regular file"},
     {EPIPE, "The program that read it has ended"},
+    {EADDRINUSE, "End the other program that listens there"},
+    {EADDRNOTAVAIL, "Name one of this host's own addresses"},
+    {ECONNREFUSED, "Start the sender first, and check the port"},
 });
 
 /// Repeats `call(bytes_done)` until all is moved or it returns 0.

@@ -59,7 +59,7 @@ void OutputPolicy::check(const std::vector<std::string>& paths) const {
     if (path.empty()) continue;
     check_one(*this, path, "Choose another name");
     if (path != "-" && is_written_in_place(path)) continue;
-    const std::string partial = link_target(path) + ".partial";
+    const std::string partial = link_target(path) + working_suffix;
     if (!seen.insert(resolved(path)).second || !seen.insert(resolved(partial)).second) {
       refuse("{}: two outputs have this name. Give each its own", path);
     }
@@ -67,7 +67,7 @@ void OutputPolicy::check(const std::vector<std::string>& paths) const {
   }
 }
 
-OutputFile::OutputFile(const std::string& path, const OutputPolicy& policy, std::string_view working_suffix)
+OutputFile::OutputFile(const std::string& path, const OutputPolicy& policy)
     : path_(path), target_(link_target(path)), force_(policy.force), in_place_(is_written_in_place(path)) {
   if (path.empty()) refuse("An output's name is empty. Name a file");
   check_one(policy, path, "Choose another name");
@@ -75,7 +75,7 @@ OutputFile::OutputFile(const std::string& path, const OutputPolicy& policy, std:
     file_ = File::open(path, O_WRONLY);
     return;
   }
-  const std::string partial = target_ + std::string(working_suffix);
+  const std::string partial = target_ + policy.working_suffix;
   check_one(policy, partial, kRescue);
   if (force_) ::unlink(partial.c_str());
   file_ = File::open(partial, O_RDWR | O_CREAT | O_EXCL);
@@ -103,6 +103,10 @@ void OutputFile::publish() {
 void OutputFile::commit() {
   file_.close();
   publish();
+}
+
+void require_writable(const std::string& path, const OutputPolicy& policy) {
+  if (!is_written_in_place(path)) const OutputFile trial(path, policy);
 }
 
 void write_whole_file(const std::string& path, std::string_view content, const OutputPolicy& policy) {

@@ -11,6 +11,7 @@ namespace linescan {
 struct OutputPolicy {
   bool force = false;                    ///< Existing files may be replaced.
   std::vector<std::string> inputs = {};  ///< These never may. "-" is standard input.
+  std::string working_suffix = ".partial";
 
   /// Throws SetupError unless each path may be written and no two are the same. Empty paths are passed over.
   void check(const std::vector<std::string>& paths) const;
@@ -20,7 +21,7 @@ struct OutputPolicy {
 /// removed. Devices, FIFOs and "-" are written in place.
 class OutputFile {
  public:
-  OutputFile(const std::string& path, const OutputPolicy& policy, std::string_view working_suffix = ".partial");
+  OutputFile(const std::string& path, const OutputPolicy& policy);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -47,6 +48,9 @@ class OutputFile {
 
 /// Whether the path is "-", a device or a FIFO.
 bool is_written_in_place(const std::string& path);
+
+/// Throws now what opening the file later would.
+void require_writable(const std::string& path, const OutputPolicy& policy);
 
 void write_whole_file(const std::string& path, std::string_view content, const OutputPolicy& policy);
 

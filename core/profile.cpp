@@ -11,6 +11,11 @@ std::int64_t CounterField::read_at(const std::uint8_t* field) const {
   return static_cast<std::int64_t>(value % static_cast<std::uint64_t>(modulus));
 }
 
+void CounterField::write(std::uint8_t* start, std::uint64_t count) const {
+  count %= static_cast<std::uint64_t>(modulus);
+  for (std::size_t i = 0; i < bytes; ++i, count >>= 8) start[offset + (big_endian ? bytes - 1 - i : i)] = count & 0xFF;
+}
+
 std::int64_t CounterField::step(std::int64_t from, std::int64_t to) const {
   const std::int64_t forward = ((to - from) % modulus + modulus) % modulus;
   return forward > modulus / 2 ? forward - modulus : forward;

@@ -81,6 +81,7 @@ struct CounterField {
 
   [[nodiscard]] std::int64_t read(const std::uint8_t* start) const { return read_at(start + offset); }
   [[nodiscard]] std::int64_t read_at(const std::uint8_t* field) const;
+  void write(std::uint8_t* start, std::uint64_t count) const;
   /// The step from one count to another that is smallest in size, across the wrap.
   [[nodiscard]] std::int64_t step(std::int64_t from, std::int64_t to) const;
 };

@@ -71,6 +71,7 @@ bool LineReader::read_more(LineBatch& batch) {
   if (bytes_to_skip_ > 0) buffer = buffer.first(std::min<std::uint64_t>(size, bytes_to_skip_));
 
   const ReadResult result = source_.read(buffer);
+  for (const auto& warning : source_.take_warnings()) warn_(warning);
   if (result.kind != ReadResult::Kind::data) {
     window_.ended = true;
     if (result.kind == ReadResult::Kind::gap) pending_gap_ = result.bytes;

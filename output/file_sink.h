@@ -20,6 +20,10 @@ class FileSink : public Sink {
   [[nodiscard]] std::vector<std::string> files() const override { return files_; }
   /// The rows in those files.
   [[nodiscard]] std::uint64_t saved_rows() const { return saved_rows_; }
+  /// The partial file that holds further rows, or empty.
+  [[nodiscard]] std::string unfinished_file() const {
+    return page_ && page_->stored().count > 0 ? page_->path() + options_.policy.working_suffix : "";
+  }
 
  private:
   [[nodiscard]] std::size_t rows_that_fit(std::size_t rows, std::size_t bytes) const;

@@ -59,7 +59,8 @@ void ImagePage::append(std::span<const std::uint8_t> bytes, std::span<const std:
 void ImagePage::close() {
   store_.seal();
   if (type_ == FileType::tiff) return write_tiff_directory(rows_file_, format_, stored(), options_.bigtiff);
-  if (!output_.is_in_place()) converted_.emplace(path(), options_.policy, ".converting");
+  if (!output_.is_in_place())
+    converted_.emplace(path(), OutputPolicy{options_.policy.force, options_.policy.inputs, ".converting"});
   RowStoreReader reader(rows_file_);
   (type_ == FileType::png ? write_png : write_pnm)(converted_ ? converted_->file() : output_.file(), format_,
                                                    stored().count, [&](std::uint64_t) {
@@ -72,8 +73,9 @@ void ImagePage::close() {
 
 bool ImagePage::close_in_place() {
   // The directory takes the place of the last rows, whose blocks the file owns already.
-  if (type_ == FileType::tiff) store_.drop(tiff_directory_bytes(format_, stored().count, options_.compression));
-  if (stored().count == 0) return false;
+  const std::uint64_t needed = tiff_directory_bytes(format_, stored().count, options_.compression);
+  if (type_ != FileType::tiff || stored().bytes < 2 * (needed + format_.row_bytes())) return false;
+  store_.drop(needed);
   close();
   return true;
 }

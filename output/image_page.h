@@ -37,7 +37,7 @@ class ImagePage {
               std::span<const std::uint32_t> sizes);
   /// Completes the content.
   void close();
-  /// The same on a full disk, at the cost of the last rows. False if none are left.
+  /// The same on a full disk, at the cost of the last rows. False where that cannot work or would cost too much.
   bool close_in_place();
   /// Gives the file its name.
   void commit();

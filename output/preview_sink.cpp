@@ -20,12 +20,14 @@ void add_row(const std::uint8_t* row, std::vector<float>& sums) {
 
 }  // namespace
 
-PreviewSink::PreviewSink(const std::string& path, const ImageFormat& format, const OutputPolicy& policy)
-    : output_(path, policy),
+PreviewSink::PreviewSink(std::string path, const ImageFormat& format, OutputPolicy policy)
+    : path_(std::move(path)),
+      policy_(std::move(policy)),
       format_(format),
       columns_(format.width / reduction_for(format.width)),
       band_rows_(reduction_for(format.width)),
       band_sums_(format.row_samples()) {
+  require_writable(path_, policy_);
   picture_.reserve(kMostRows * columns_ * format.planes);
 }
 
@@ -60,6 +62,8 @@ void PreviewSink::close_band() {
 void PreviewSink::finish() {
   constexpr std::size_t kLeastColumns = 200;  // A very long scan is squeezed rather than shown as a thread.
   if (rows_in_band_ > 0) close_band();
+  if (picture_.empty() || !files_.empty()) return;
+  OutputFile output(path_, policy_);
   const int planes = static_cast<int>(format_.planes);
   const auto rows = static_cast<int>(picture_.size() / (columns_ * format_.planes));
   ImageFormat small = {std::clamp(format_.width / band_rows_, std::min(kLeastColumns, columns_), columns_),
@@ -70,7 +74,7 @@ void PreviewSink::finish() {
                        ""};
   std::vector<std::uint8_t> shown(small.row_samples());
   cv::Mat narrow;
-  write_png(output_.file(), small, rows, [&](std::uint64_t row) {
+  write_png(output.file(), small, rows, [&](std::uint64_t row) {
     const cv::Mat wide(1, static_cast<int>(columns_), CV_16UC(planes), &picture_[row * columns_ * format_.planes]);
     cv::resize(wide, narrow, {static_cast<int>(small.width), 1}, 0, 0, cv::INTER_AREA);
     for (std::size_t i = 0; i < shown.size(); ++i) {
@@ -79,8 +83,8 @@ void PreviewSink::finish() {
     }
     return shown.data();
   });
-  output_.commit();
-  files_ = {output_.path()};
+  output.commit();
+  files_ = {path_};
 }
 
 }  // namespace linescan

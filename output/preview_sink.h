@@ -11,7 +11,7 @@ class PreviewSink : public Sink {
   static constexpr std::size_t kMostColumns = 1200;
   static constexpr std::size_t kMostRows = 2048;
 
-  PreviewSink(const std::string& path, const ImageFormat& format, const OutputPolicy& policy);
+  PreviewSink(std::string path, const ImageFormat& format, OutputPolicy policy);
 
   void write(const Rows& rows, const PackedRows& packed) override;
   void finish() override;
@@ -20,7 +20,8 @@ class PreviewSink : public Sink {
  private:
   void close_band();
 
-  OutputFile output_;
+  std::string path_;
+  OutputPolicy policy_;
   ImageFormat format_;
   std::size_t columns_;
   std::size_t band_rows_;  ///< Image rows for one preview row.

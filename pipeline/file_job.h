@@ -1,6 +1,7 @@
 #pragma once
 
-#include <string>
+#include <functional>
+#include <memory>
 
 #include "output/file_sink.h"
 #include "pipeline/pipeline.h"
@@ -12,10 +13,36 @@ struct FileJob {
   std::string image;
   std::string preview;
   std::string report;
+  std::string recording;  ///< Written by the source.
   FileOptions files;
 };
 
-/// Runs the pipeline into files. Throws SetupError before anything is written if a name may not be used.
-Report run_to_files(const Profile& profile, const Options& options, Source& source, FileJob job, RunControl& control);
+/// A pipeline with its files.
+class FileRun {
+ public:
+  /// Throws SetupError before anything is written if a name may not be used.
+  FileRun(const Profile& profile, const Options& options, Source& source, FileJob job, RunControl& control);
+
+  [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
+  /// Runs, calls `close_source`, and completes the files. A live run that fails keeps its rows and writes its report.
+  Report run(const std::function<void()>& close_source = nullptr);
+
+ private:
+  Report complete(void (Sink::*closing)());
+  std::string salvage();
+
+  FileJob job_;
+  Source& source_;
+  RunControl& control_;
+  Pipeline pipeline_;
+  std::vector<std::unique_ptr<Sink>> sinks_;
+  FileSink* image_ = nullptr;
+};
+
+/// Throws SetupError unless all of the job's names may be used.
+void check_names(const Profile& profile, const Options& options, FileJob& job);
+
+/// Copies the rows of a partial file into an image.
+Report recover_to_file(const std::string& partial, const std::string& image, OutputPolicy policy);
 
 }  // namespace linescan

@@ -7,18 +7,41 @@
 
 #include <optional>
 
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#endif
+
 namespace linescan {
 namespace {
 
 namespace flow = tbb::flow;
 
+// ThreadSanitizer cannot see the order that libtbb keeps, so it is told: of each block, and of each serial stage.
+#ifdef __SANITIZE_THREAD__
+void follow(const void* order) { __tsan_acquire(const_cast<void*>(order)); }
+void precede(const void* order) { __tsan_release(const_cast<void*>(order)); }
+#else
+void follow(const void* /*order*/) {}
+void precede(const void* /*order*/) {}
+#endif
+
+/// The body follows what was released to `after`, and precedes whatever follows `before`.
+template <typename Body>
+void in_order(LineBlock* block, const void* after, const void* before, const Body& body) {
+  follow(block);
+  follow(after);
+  body(*block);
+  precede(before);
+  precede(block);
+}
+
 void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
   using Framing = flow::multifunction_node<LineBlock*, std::tuple<LineBlock*>>;
   using Stage = flow::function_node<LineBlock*, LineBlock*>;
   using InOrder = flow::sequencer_node<LineBlock*>;
-  const auto passing = [](const std::function<void(LineBlock&)>& stage) {
-    return [&stage](LineBlock* block) {
-      stage(*block);
+  const auto passing = [](const std::function<void(LineBlock&)>& stage, const void* after) {
+    return [&stage, after](LineBlock* block) {
+      in_order(block, after, &stage, stage);
       return block;
     };
   };
@@ -26,13 +49,15 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
 
   flow::graph graph;
   Framing frame(graph, flow::serial, [&](LineBlock* block, Framing::output_ports_type& ports) {
-    if (stages.frame(*block)) std::get<0>(ports).try_put(block);
+    bool filled = false;
+    in_order(block, &stages.frame, &stages.frame, [&](LineBlock& empty) { filled = stages.frame(empty); });
+    if (filled) std::get<0>(ports).try_put(block);
   });
-  Stage correct(graph, flow::unlimited, passing(stages.correct));
+  Stage correct(graph, flow::unlimited, passing(stages.correct, &graph));
   InOrder corrected(graph, sequence_of);
-  Stage build_rows(graph, flow::unlimited, passing(stages.build_rows));
+  Stage build_rows(graph, flow::unlimited, passing(stages.build_rows, &stages.correct));
   InOrder built(graph, sequence_of);
-  Stage write(graph, flow::serial, passing(stages.write));
+  Stage write(graph, flow::serial, passing(stages.write, &stages.write));
 
   flow::make_edge(flow::output_port<0>(frame), correct);
   flow::make_edge(correct, corrected);
@@ -44,8 +69,18 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
   // Nodes queue without bound. Only a written block may be filled again, and that is what bounds memory.
   flow::make_edge(write, frame);
 
+  for (LineBlock& block : pool) precede(&block);
   for (LineBlock& block : pool) frame.try_put(&block);
-  graph.wait_for_all();
+  const auto rejoin = [&] {
+    for (LineBlock& block : pool) follow(&block);
+  };
+  try {
+    graph.wait_for_all();
+  } catch (...) {
+    rejoin();
+    throw;
+  }
+  rejoin();
 }
 
 }  // namespace

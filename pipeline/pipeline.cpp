@@ -44,8 +44,7 @@ RowMaker Pipeline::make_row_maker() {
 }
 
 void Pipeline::run() {
-  const auto start = std::chrono::steady_clock::now();
-  const auto elapsed = [&] { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); };
+  start_ = std::chrono::steady_clock::now();
   auto pool = make_pool();
   Stages stages = {[this](LineBlock& block) { return frame(block); },
                    [this](LineBlock& block) {
@@ -62,11 +61,28 @@ void Pipeline::run() {
   try {
     run_flow_graph(stages, pool, report_.threads);
   } catch (...) {
-    close_report(elapsed());
+    close_report();
     throw;
   }
-  close_report(elapsed());
-  if (!control_.cancel) require_rows();
+  close_report();
+}
+
+double Pipeline::elapsed_seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void Pipeline::explain_delay() {
+  if (!explain_after_seconds_ || reader_.found_any()) return;
+  const bool silent = reader_.counts().bytes == 0;
+  if (silent && told_of_silence_) explain_after_seconds_ = elapsed_seconds() + kPatienceSeconds;
+  if (elapsed_seconds() < *explain_after_seconds_) return;
+  warn(fmt::format("{}: no line yet in {} bytes: {}", source_.name(), reader_.counts().bytes, reader_.diagnosis()));
+  told_of_silence_ = true;
+  if (!silent) explain_after_seconds_.reset();
+}
+
+void Pipeline::warn_without_lines() {
+  if (!reader_.found_any()) warn(fmt::format("{}: no line found: {}", source_.name(), reader_.diagnosis()));
 }
 
 std::vector<LineBlock> Pipeline::make_pool() {
@@ -89,6 +105,7 @@ std::vector<LineBlock> Pipeline::make_pool() {
 bool Pipeline::frame(LineBlock& block) {
   if (reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel) return false;
   reader_.fill(block.batch);
+  explain_delay();
   block.sequence = next_sequence_++;
   block.first_line = planner_.lines();
   block.rows.first_lines.clear();
@@ -121,7 +138,8 @@ void Pipeline::warn(const std::string& text) {
   if (control_.on_warning) control_.on_warning(report_.warnings.back());
 }
 
-void Pipeline::close_report(double seconds) {
+void Pipeline::close_report() {
+  const double seconds = elapsed_seconds();
   const StreamCounts counts = reader_.counts();
   report_.input_bytes = counts.bytes;
   report_.skipped_bytes = counts.skipped_bytes;

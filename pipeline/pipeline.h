@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <optional>
 #include <vector>
 
@@ -13,7 +14,8 @@ namespace linescan {
 
 /// What other threads may watch and do while a pipeline runs.
 struct RunControl {
-  std::atomic<bool> cancel = false;
+  std::atomic<bool> cancel = false;  ///< Ends the run at once.
+  std::atomic<bool> stop = false;    ///< Ends a live stream after what has arrived.
   std::atomic<std::uint64_t> bytes = 0;
   std::atomic<std::uint64_t> lines = 0;
   std::atomic<std::uint64_t> damaged_lines = 0;
@@ -39,19 +41,29 @@ class Pipeline {
   /// Returns when the source has ended, or the run was cancelled, and all rows are written. Leaves finish() of the
   /// sinks to the caller.
   void run();
+  /// Makes run() say what is arriving if it finds no line within two seconds.
+  void explain_delays() { explain_after_seconds_ = kPatienceSeconds; }
+  /// After run(): throws an Error that says why, unless there is an image.
+  void require_rows() const;
+  /// The same as a warning, for a run that wants no image.
+  void warn_without_lines();
+  [[nodiscard]] bool has_all_lines() const { return options_.lines > 0 && planner_.lines() >= options_.lines; }
   /// Also tells how far a failed run came.
   [[nodiscard]] const Report& report() const { return report_; }
 
  private:
+  static constexpr double kPatienceSeconds = 2;
+
+  [[nodiscard]] double elapsed_seconds() const;
   [[nodiscard]] std::vector<LineBlock> make_pool();
   bool frame(LineBlock& block);
   void pack(LineBlock& block) const;
   void write(LineBlock& block);
   [[nodiscard]] RowMaker make_row_maker();
   void warn(const std::string& text);
-  [[nodiscard]] bool has_all_lines() const { return options_.lines > 0 && planner_.lines() >= options_.lines; }
-  void close_report(double seconds);
-  void require_rows() const;
+
+  void close_report();
+  void explain_delay();
 
   Profile profile_;
   Options options_;
@@ -66,6 +78,9 @@ class Pipeline {
   std::vector<std::pair<std::size_t, Sink*>> sinks_;
 
   std::size_t next_sequence_ = 0;
+  std::chrono::steady_clock::time_point start_;
+  std::optional<double> explain_after_seconds_;
+  bool told_of_silence_ = false;
 };
 
 }  // namespace linescan

@@ -42,6 +42,7 @@ std::string Report::to_json() const {
   add("gaps", gaps);
   add("lost_bytes", lost_bytes);
   add("files", files);
+  if (!recording.empty()) add("recording", recording);
   add("warnings", warnings);
   add("simd", simd);
   add("threads", threads);

@@ -21,14 +21,6 @@ std::uint64_t scatter(unsigned code, const std::vector<int>& data_bits) {
   return word;
 }
 
-void put_number(const std::optional<CounterField>& field, std::uint64_t line, std::uint8_t* bytes) {
-  if (!field) return;
-  std::uint64_t value = line % static_cast<std::uint64_t>(field->modulus);
-  for (std::size_t i = 0; i < field->bytes; ++i, value >>= 8) {
-    bytes[field->offset + (field->big_endian ? field->bytes - 1 - i : i)] = value & 0xFF;
-  }
-}
-
 }  // namespace
 
 WireEncoder::WireEncoder(const Profile& profile)
@@ -74,8 +66,9 @@ void WireEncoder::encode(std::span<const std::uint16_t> codes, std::uint64_t lin
   std::fill_n(bytes.begin(), framing_.header_bytes, 0);
   std::fill_n(&bytes[line_bytes_ - framing_.trailer_bytes], framing_.trailer_bytes, 0);
   std::ranges::copy(framing_.marker, &bytes[framing_.marker_at_end ? line_bytes_ - framing_.marker.size() : 0]);
-  put_number(framing_.counter, line, bytes.data());
-  put_number(framing_.color_index, line, bytes.data());
+  for (const auto& field : {framing_.counter, framing_.color_index}) {
+    if (field) field->write(bytes.data(), line);
+  }
   bytes.resize(size);
 }
 

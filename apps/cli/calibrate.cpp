@@ -1,7 +1,7 @@
 #include "apps/cli/commands.h"
 #include "apps/cli/console.h"
 #include "apps/cli/shared_arguments.h"
-#include "capture/file_source.h"
+#include "capture/input.h"
 #include "core/profile_reader.h"
 #include "pipeline/calibration_job.h"
 
@@ -17,10 +17,10 @@ struct CalibrateArguments {
 
 int run_calibrate(CalibrateArguments& arguments) {
   const Profile profile = read_profile(arguments.profile);
-  FileSource dark(arguments.dark);
-  FileSource white(arguments.white);
+  const Input dark = open_input(arguments.dark);
+  const Input white = open_input(arguments.white);
   arguments.job.policy.inputs = {arguments.profile, arguments.dark, arguments.white};
-  print(describe(calibrate_to_files(profile, dark, white, arguments.job, warn).tracks));
+  print(describe(calibrate_to_files(profile, *dark.source, *white.source, arguments.job, warn).tracks));
   return kDone;
 }
 

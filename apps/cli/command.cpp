@@ -1,9 +1,12 @@
 #include "apps/cli/command.h"
 
+#include <unistd.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
+#include <cmath>
 
 #include "apps/cli/console.h"
 #include "core/version.h"
@@ -53,6 +56,19 @@ std::int64_t parse_integer(const std::string& option, const std::string& typed, 
 
 double parse_number(const std::string& option, const std::string& typed, double low, double high) {
   return parse_within(option, typed, low, high, "number");
+}
+
+std::size_t parse_size(const std::string& option, const std::string& typed) {
+  constexpr auto kShifts = std::to_array<Named<int>>(
+      {{"k", 10}, {"kb", 10}, {"kib", 10}, {"m", 20}, {"mb", 20}, {"mib", 20}, {"g", 30}, {"gb", 30}, {"gib", 30}});
+  const auto memory = static_cast<double>(::sysconf(_SC_PHYS_PAGES) * ::sysconf(_SC_PAGESIZE));
+  const auto digits = std::min(typed.find_first_not_of("0123456789."), typed.size());
+  const auto* unit = find_named(kShifts, typed.substr(digits));
+  if (digits < typed.size() && unit == nullptr) refuse(R"({}: "{}" is no size, such as 512M)", option, typed);
+  const double number = parse_number(option, typed.substr(0, digits), 0.001, 1e15);
+  const double bytes = std::ldexp(number, unit != nullptr ? unit->value : number < 65536 ? 20 : 0);
+  if (bytes > 0.9 * memory) refuse("{}: {} is more than this machine's memory can spare", option, typed);
+  return static_cast<std::size_t>(std::ceil(bytes));
 }
 
 Argument& Command::flag(std::string names, bool& target, std::string help) {

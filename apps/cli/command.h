@@ -29,6 +29,9 @@ struct Argument {
 std::int64_t parse_integer(const std::string& option, const std::string& typed, std::int64_t low, std::int64_t high);
 double parse_number(const std::string& option, const std::string& typed, double low, double high);
 
+/// Bytes from a number with K, M or G. Without one it is MiB below 65536, and bytes from there on.
+std::size_t parse_size(const std::string& option, const std::string& typed);
+
 /// A command as plain data, so that only one file has to compile the parser's large header. The variables that it is
 /// given must live as long as `run`, which usually owns them.
 struct Command {

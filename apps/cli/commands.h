@@ -5,9 +5,11 @@
 namespace linescan::cli {
 
 Command calibrate_command();
+Command capture_command();
 Command decode_command();
 Command demo_command();
 Command profiles_command();
+Command recover_command();
 Command simulate_command();
 
 }  // namespace linescan::cli

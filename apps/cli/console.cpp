@@ -38,6 +38,8 @@ void show(std::string_view text) {
   static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));  // There is nowhere to report its failure.
 }
 
+}  // namespace
+
 std::string listed(const std::vector<RowRange>& ranges) {
   constexpr std::size_t kMostShown = 12;
   std::vector<std::string> parts;
@@ -49,8 +51,6 @@ std::string listed(const std::vector<RowRange>& ranges) {
   return parts.empty() ? "none" : join(parts);
 }
 
-}  // namespace
-
 void print(std::string_view text) { File::open("-", O_WRONLY).write(bytes_of(text)); }
 
 void tell(std::string_view line) { show(printable(line) + "\n"); }
@@ -59,7 +59,8 @@ void warn(const std::string& text) { tell("linescan: warning: " + text); }
 
 std::string summary_of(const Report& report) {
   constexpr std::size_t kMostFilesShown = 4;
-  const auto& files = report.files;
+  auto files = report.files;
+  if (!report.recording.empty()) files.push_back(report.recording);
   std::string text = files.size() > kMostFilesShown
                          ? fmt::format("{} and {} more files", files.front(), files.size() - 1)
                          : join(files);

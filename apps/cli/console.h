@@ -18,6 +18,8 @@ void print(std::string_view text);
 void tell(std::string_view line);
 void warn(const std::string& text);
 
+/// Such as "3, 7-9", or "none".
+std::string listed(const std::vector<RowRange>& ranges);
 /// What a run made, and which rows are damaged.
 std::string summary_of(const Report& report);
 

@@ -1,7 +1,7 @@
 #include "apps/cli/commands.h"
 #include "apps/cli/console.h"
 #include "apps/cli/shared_arguments.h"
-#include "capture/file_source.h"
+#include "capture/input.h"
 #include "core/profile_reader.h"
 
 namespace linescan::cli {
@@ -24,15 +24,19 @@ std::string progress_of(const RunControl& control, std::optional<std::uint64_t> 
 }
 
 int decode(DecodeArguments& arguments) {
-  const Profile profile = read_profile(arguments.profile);
-  FileSource source(arguments.input);
+  // A wrong profile is told before a pipe is waited for.
+  const auto named = arguments.profile.empty() ? std::nullopt : std::optional(read_profile(arguments.profile));
+  const Input input = open_input(arguments.input);
+  const Profile profile = named ? *named : input.recorded_profile();
+  Source& source = *input.source;
+  if (arguments.options.lines == 0 && input.profile_text == profile.text) arguments.options.lines = input.line_limit;
   arguments.job.files.policy.inputs = {arguments.input, arguments.profile};
   RunControl control;
   control.on_warning = warn;
   const Report report = [&] {
     const InterruptScope interrupts(control.cancel);
     const StatusLine status([&] { return progress_of(control, source.size_bytes()); });
-    return run_to_files(profile, arguments.options, source, arguments.job, control);
+    return FileRun(profile, arguments.options, source, arguments.job, control).run();
   }();
   tell(summary_of(report));
   return report.damaged() ? kDamaged : kDone;
@@ -47,13 +51,9 @@ Command decode_command() {
                      {"linescan decode dump.raw -p board.toml -o scan.tif",
                       "zstdcat dump.zst | linescan decode - -p vsp5612-lvds-7bit-3lane -o scan.tif --report scan.json"},
                      [arguments] { return decode(*arguments); }};
-  command.text("input", "INPUT", arguments->input, "A raw dump, or - for standard input").required();
-  add_profile(command, arguments->profile).required();
-  command
-      .text("-o,--output", "FILE", arguments->job.image,
-            "The image: .tif, .png or .pnm, or - for PNM on standard output")
-      .required();
-  add_image_arguments(command, arguments->options, arguments->job);
+  command.text("input", "INPUT", arguments->input, "A raw dump or a recording, or - for standard input").required();
+  add_profile(command, arguments->profile).help += "; a recording has its own";
+  add_image_arguments(command, arguments->options, arguments->job).required();
   return command;
 }
 

@@ -2,9 +2,11 @@
 
 #include "apps/cli/commands.h"
 #include "apps/cli/console.h"
+#include "apps/cli/live_run.h"
 #include "apps/cli/shared_arguments.h"
 #include "core/profile_reader.h"
 #include "pipeline/calibration_job.h"
+#include "simulator/optics.h"
 #include "simulator/synthetic_scanner.h"
 
 namespace linescan::cli {
@@ -48,10 +50,12 @@ int demo(const DemoArguments& arguments) {
   const CalibrationJob calibration = {options.calibration, "", kDefaultWhiteLevel, job.files.policy};
   print(describe(calibrate_to_files(profile, *strip("dark"), *strip("white"), calibration, warn).tracks));
 
-  print("\nScanning the test chart.\n");
-  RunControl control;
-  const InterruptScope interrupts(control.cancel);
-  const Report report = run_to_files(profile, options, *make_synthetic_scanner(profile, {}), job, control);
+  print(fmt::format("\nCapturing the test chart live, at the sensor's {:.0f} MSPS.\n", profile.msps().value_or(0)));
+  CaptureJob capture;
+  capture.source = "sim";
+  capture.transport.simulation.lines = Optics(profile, {}).page_lines();
+  capture.output = job;
+  const Report report = run_live(profile, options, capture);
   print(summary_of(report) + "\n");
   return report.damaged() ? kDamaged : kDone;
 }

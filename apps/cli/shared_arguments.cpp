@@ -32,7 +32,16 @@ Argument& add_profile(Command& command, std::string& profile) {
 
 void add_force(Command& command, bool& force) { command.flag("--force", force, "Replace existing output"); }
 
-void add_image_arguments(Command& command, Options& options, FileJob& job) {
+void add_rate(Command& command, std::optional<double>& msps, const std::string& help) {
+  command.number("--rate", "MSPS", msps, 0.0001, 100000, help);
+}
+
+Argument& add_image_arguments(Command& command, Options& options, FileJob& job) {
+  Argument& image =
+      command.text("-o,--output", "FILE", job.image, "The image: .tif, .png or .pnm, or - for PNM on standard output");
+  command.integer("--lines", options.lines, 1, INT64_MAX, "End after this many lines");
+  command.integer("--page-lines", job.files.page_rows, 1, INT32_MAX, "Go on in a numbered file after this many rows");
+
   command.text("--calibration", "FILE", options.calibration, R"(From "linescan calibrate")");
   command.choice("--depth", options.depth, kDepths, "Bits a sample; default 16");
   command.choice("--gamma", options.gamma, kGammas, "The tone curve; default linear");
@@ -47,6 +56,7 @@ void add_image_arguments(Command& command, Options& options, FileJob& job) {
   command.flag("--bigtiff", job.files.bigtiff, "Write one BigTIFF instead of numbered files of 4 GiB");
   command.integer("--threads", options.threads, 1, limits::kThreads, "Default: one for each core, at most 8");
   add_force(command, job.files.policy.force);
+  return image;
 }
 
 void add_simulation_arguments(Command& command, Simulation& simulation) {

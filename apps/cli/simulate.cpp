@@ -1,6 +1,9 @@
 #include "apps/cli/commands.h"
 #include "apps/cli/console.h"
 #include "apps/cli/shared_arguments.h"
+#include "capture/memory_source.h"
+#include "capture/paced_source.h"
+#include "capture/udp_sender.h"
 #include "core/profile_reader.h"
 #include "simulator/synthetic_scanner.h"
 
@@ -12,23 +15,53 @@ struct SimulateArguments {
   std::string output;
   Simulation simulation;
   OutputPolicy policy;
+  std::optional<double> msps;
+  std::uint64_t repeats = 1;
+  std::size_t payload_bytes = 1400;
 };
 
-int simulate(SimulateArguments& arguments) {
-  const Profile profile = read_profile(arguments.profile);
-  const auto scanner = make_synthetic_scanner(profile, arguments.simulation);
-  arguments.policy.inputs = {arguments.profile, arguments.simulation.scene};
-  OutputFile output(arguments.output, arguments.policy);
+/// Returns the number of bytes.
+std::uint64_t pump(Source& source, const std::function<void(std::span<const std::uint8_t>)>& send) {
   std::atomic<bool> interrupted = false;
   const InterruptScope interrupts(interrupted);
   std::vector<std::uint8_t> buffer(1 << 18);
   std::uint64_t sent = 0;
-  for (auto result = scanner->read(buffer); result.kind == ReadResult::Kind::data; result = scanner->read(buffer)) {
-    if (interrupted) fail("{}: interrupted", output.file().name());
-    output.file().write(std::span(buffer).first(result.bytes));
+  for (auto result = source.read(buffer); result.kind == ReadResult::Kind::data; result = source.read(buffer)) {
+    if (interrupted) fail("{}: interrupted", source.name());
+    send(std::span(buffer).first(result.bytes));
     sent += result.bytes;
   }
-  output.commit();
+  return sent;
+}
+
+int simulate(SimulateArguments& arguments) {
+  constexpr std::size_t kMostRepeatedBytes = 1 << 30;
+  const Profile profile = read_profile(arguments.profile);
+  const bool udp = arguments.output.starts_with("udp://");
+  auto source = make_synthetic_scanner(profile, arguments.simulation);
+  std::vector<std::uint8_t> repeated;
+  if (arguments.repeats > 1) {
+    pump(*source, [&](auto bytes) {
+      if (repeated.size() > kMostRepeatedBytes)
+        refuse("--repeat keeps the lines in memory, up to 1 GiB. Lower --lines");
+      repeated.insert(repeated.end(), bytes.begin(), bytes.end());
+    });
+    source = std::make_unique<MemorySource>(repeated, arguments.repeats);
+  }
+  if (const auto msps = udp && !arguments.msps ? profile.msps() : arguments.msps)
+    source = std::make_unique<PacedSource>(std::move(source), profile, *msps);
+
+  std::uint64_t sent = 0;
+  if (udp) {
+    UdpSender sender(arguments.output, profile, arguments.payload_bytes);
+    sent = pump(*source, [&](auto bytes) { sender.send(bytes); });
+    sender.flush();
+  } else {
+    arguments.policy.inputs = {arguments.profile, arguments.simulation.scene};
+    OutputFile output(arguments.output, arguments.policy);
+    sent = pump(*source, [&](auto bytes) { output.file().write(bytes); });
+    output.commit();
+  }
   tell(fmt::format("{}: {} bytes, {} for each line", arguments.output, sent, profile.line_bytes()));
   return kDone;
 }
@@ -43,9 +76,14 @@ Command simulate_command() {
                       "linescan simulate -p board.toml --scene page.png --ideal --lose-bytes 120:5 -o page.raw"},
                      [arguments] { return simulate(*arguments); }};
   add_profile(command, arguments->profile).required();
-  command.text("-o,--output", "FILE", arguments->output, "A file, or - for standard output").required();
+  command.text("-o,--output", "FILE", arguments->output, "A file, - for standard output, or udp://HOST:PORT")
+      .required();
   command.integer("--lines", arguments->simulation.lines, 1, INT64_MAX, "Lines to send; default: the page once");
   add_simulation_arguments(command, arguments->simulation);
+  add_rate(command, arguments->msps, "Send in real time; for UDP the default is the profile's clock");
+  command.integer("--repeat", arguments->repeats, 1, INT32_MAX,
+                  "Send the same lines N times from memory, for high rates");
+  command.integer("--payload-bytes", arguments->payload_bytes, 1, 65507, "Of each datagram; default 1400");
   add_force(command, arguments->policy.force);
   return command;
 }

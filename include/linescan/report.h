@@ -27,6 +27,7 @@ struct __attribute__((visibility("default"))) Report {
   std::uint64_t gaps = 0;           ///< Losses that the source itself noticed.
   std::uint64_t lost_bytes = 0;
   std::vector<std::string> files;
+  std::string recording;
   std::vector<std::string> warnings;
   std::string simd;
   int threads = 0;

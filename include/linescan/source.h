@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace linescan {
 
@@ -42,6 +43,9 @@ class __attribute__((visibility("default"))) Source {
 
   /// The stream's length, where it is known beforehand.
   [[nodiscard]] virtual std::optional<std::uint64_t> size_bytes() const { return std::nullopt; }
+
+  /// What the user should know, for the report. It is asked between reads, and gives each text once.
+  virtual std::vector<std::string> take_warnings() { return {}; }
 };
 
 }  // namespace linescan

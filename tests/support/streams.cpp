@@ -162,6 +162,7 @@ Decoded decode(const Profile& profile, Source& source, const Conditions& setup) 
   pipeline.add_sink(0, rows);
   if (pipeline.formats().size() > 1) pipeline.add_sink(1, infrared);
   pipeline.run();
+  pipeline.require_rows();
   decoded.report = pipeline.report();
   return decoded;
 }

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+
+#include "capture/recording_format.h"
+#include "capture/ring.h"
+#include "core/output_file.h"
+#include "core/profile.h"
+#include "core/steady_sync.h"
+
+namespace linescan {
+
+/// Passes a source on, and appends all that it gives to a recording.
+class Recorder : public Source {
+ public:
+  struct Job {
+    std::string path;
+    OutputPolicy policy;
+    std::uint64_t line_limit = 0;
+  };
+
+  /// The source must outlive it. `arrival` tells when the bytes of its last read came in.
+  Recorder(Source& source, const Profile& profile, const Job& job, std::function<Ring::Time()> arrival);
+
+  ReadResult read(std::span<std::uint8_t> buffer) override;
+  [[nodiscard]] std::string name() const override { return source_.name(); }
+  std::vector<std::string> take_warnings() override { return source_.take_warnings(); }
+  /// Marks the recording as whole.
+  void finish();
+
+ private:
+  void stage(recording::Kind kind, std::span<const std::uint8_t> payload, std::uint64_t value, Ring::Time time);
+  void write_staged();
+
+  Source& source_;
+  std::function<Ring::Time()> arrival_;
+  OutputFile output_;
+  std::optional<SteadySync> sync_;
+  std::vector<std::uint8_t> staged_;
+  std::uint64_t position_ = 0;
+};
+
+}  // namespace linescan

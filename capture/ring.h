@@ -1,0 +1,59 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "core/buffer.h"
+#include "linescan/source.h"
+
+namespace linescan {
+
+/// A stream with its gaps on the way from one thread to another, in memory that is allocated beforehand. Its chunks
+/// are reused last in, first out, so a ring that is nearly empty stays in the cache.
+class Ring {
+ public:
+  using Time = std::chrono::system_clock::time_point;
+  static constexpr std::size_t kChunkBytes = 256 << 10;
+
+  explicit Ring(std::size_t bytes);
+
+  /// For the writer: where the next bytes go. Empty if the ring stays full for this long.
+  std::span<std::uint8_t> room(std::chrono::milliseconds patience);
+  void commit(std::size_t bytes);
+  void add_gap(std::uint64_t bytes);
+  /// The stream ends after what is in the ring. Later additions are void.
+  void close();
+
+  /// For the reader: waits a moment for the buffer's worth, since each wake-up costs time.
+  ReadResult read(std::span<std::uint8_t> buffer);
+  /// When the first byte of the last read came in.
+  [[nodiscard]] Time arrival() const { return arrival_; }
+
+  /// For any thread: from 0 to 1.
+  [[nodiscard]] double fill() const;
+
+ private:
+  struct Piece {
+    const std::uint8_t* bytes = nullptr;  ///< Null for a gap.
+    std::uint64_t size = 0;
+    Time arrival;
+  };
+
+  Buffer<std::uint8_t> memory_;
+  std::span<std::uint8_t> room_;
+  Time arrival_;
+  bool owes_pause_ = false;
+
+  mutable std::mutex mutex_;
+  std::condition_variable readable_;
+  std::condition_variable writable_;
+  std::vector<std::uint8_t*> free_chunks_;
+  std::deque<Piece> pieces_;
+  std::size_t stored_bytes_ = 0;
+  std::size_t awaited_bytes_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace linescan

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "linescan/source.h"
+
+namespace linescan {
+
+/// A live source. One thread makes all calls.
+class Transport : public Source {
+ public:
+  /// How long a read waits before it returns idle.
+  static constexpr int kIdleMilliseconds = 50;
+
+  /// Whether the sender holds back while nobody reads. If not, it is read on and the loss is counted.
+  [[nodiscard]] virtual bool can_wait() const = 0;
+  /// From now on, reads give what has already arrived, and then the end.
+  virtual void wind_down() = 0;
+  std::vector<std::string> take_warnings() override { return std::exchange(warnings_, {}); }
+
+ protected:
+  void warn(std::string text) { warnings_.push_back(std::move(text)); }
+
+ private:
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace linescan
