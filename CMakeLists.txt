@@ -4,6 +4,7 @@ project(linescan VERSION 0.1.0 DESCRIPTION "Line-scan image acquisition" LANGUAG
 option(LINESCAN_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LINESCAN_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(LINESCAN_WERROR "Treat warnings as errors" OFF)
+option(LINESCAN_FUZZERS "Build the libFuzzer target; needs Clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

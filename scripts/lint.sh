@@ -6,6 +6,7 @@ cd "$(dirname "$0")/.."
 scripts/install-packages.sh build lint
 git ls-files -z '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
+git ls-files -z '*.py' ':!tests' | xargs -0 mypy --strict
 
 # clang-tidy spends most of its time in library headers, so it gets each folder's sources as one unit.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0

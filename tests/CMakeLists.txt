@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp fuzz/targets.cpp)
 add_executable(linescan_tests ${sources})
 target_link_libraries(linescan_tests PRIVATE linescan_pipeline GTest::gmock_main)
 target_compile_definitions(linescan_tests PRIVATE
@@ -14,3 +14,11 @@ if(NOT CMAKE_UNITY_BUILD)
 endif()
 add_dependencies(linescan_tests linescan_program)
 gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
+
+if(LINESCAN_FUZZERS)
+  add_executable(linescan_fuzz fuzz/libfuzzer.cpp fuzz/targets.cpp)
+  target_link_libraries(linescan_fuzz PRIVATE linescan_pipeline -fsanitize=fuzzer)
+  target_compile_definitions(linescan_fuzz PRIVATE LINESCAN_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
+else()
+  target_sources(linescan_tests PRIVATE fuzz/libfuzzer.cpp)  # So that it is compiled and linted.
+endif()

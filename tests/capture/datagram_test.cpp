@@ -1,0 +1,77 @@
+#include <chrono>
+#include <cstring>
+
+#include "capture/datagram_sequencer.h"
+#include "tests/support/streams.h"
+
+namespace linescan::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Each payload is one letter repeated, and the stream is read back as text such as "aabb(2)dd".
+class Datagrams : public ::testing::Test {
+ protected:
+  void use(const char* framing, const char* udp) {
+    sequencer_ = DatagramSequencer(make_profile(R"(mode = "u8")", framing, "pixels = 5", udp));
+  }
+
+  void send(std::uint32_t number, char letter, std::size_t size = 2, std::uint64_t sender = 1) {
+    Bytes datagram(4 + size, letter);
+    std::memcpy(datagram.data(), &number, 4);
+    sequencer_.add(datagram, sender, now_);
+  }
+  void wait(std::chrono::milliseconds time) { sequencer_.expire(now_ += time); }
+
+  std::string stream() {
+    sequencer_.finish();
+    std::string text;
+    for (Bytes byte(1);;) {
+      const ReadResult result = sequencer_.read(byte);
+      if (result.kind == ReadResult::Kind::data && result.bytes == 0) return text;
+      text += result.kind == ReadResult::Kind::gap ? fmt::format("({})", result.bytes)
+                                                   : std::string(1, static_cast<char>(byte[0]));
+    }
+  }
+
+  DatagramSequencer::Time now_;
+  DatagramSequencer sequencer_{make_profile(R"(mode = "u8")", kCounted, "pixels = 5")};
+};
+
+TEST_F(Datagrams, AreSortedAcrossTheWrapWithoutRepeats) {
+  for (const int step : {1, 0, 3, 2, 2, 6, 5}) send(0xFFFFFFFE + step, static_cast<char>('a' + step));
+  wait(300ms);
+  for (const int step : {4, 5, 6, 7}) send(0xFFFFFFFE + step, static_cast<char>('a' + step));
+  EXPECT_EQ(stream(), "aabbccdd(2)ffgghh");
+  EXPECT_EQ(sequencer_.counts().restarts, 0);
+}
+
+TEST_F(Datagrams, AFarJumpCountsOnlyWhenTheNextConfirmsIt) {
+  for (const auto& [number, letter] :
+       {std::pair{0, 'a'}, {900000, 'x'}, {1, 'b'}, {1002, 'c'}, {1003, 'd'}, {5000000, 'e'}, {5000001, 'f'}})
+    send(number, letter);
+  EXPECT_EQ(stream(), "aabb(2000)ccdd(0)eeff");
+}
+
+TEST_F(Datagrams, ARestartIsToldFromRepeatsByContentSenderOrSilence) {
+  const auto send_two = [&](const char* letters, std::uint64_t sender) {
+    for (const int number : {0, 1}) send(number, letters[number], 1, sender);
+    wait(300ms);
+  };
+  send_two("ab", 1);
+  send_two("ab", 1);
+  send_two("cd", 1);
+  send_two("cd", 2);
+  wait(600ms);
+  send_two("cd", 2);
+  EXPECT_EQ(stream(), "ab(0)cd(0)cd(0)cd");
+}
+
+TEST_F(Datagrams, ALostOneCountsByItsPlaceInTheLine) {
+  use("", "udp.packets_per_line = 3");
+  for (const int step : {1, 2, 3, 4, 6, 8, 12}) send(100 + step, static_cast<char>('a' + step), step % 3 == 2 ? 1 : 2);
+  EXPECT_EQ(stream(), "ddee(1)gg(2)i(5)mm");
+}
+
+}  // namespace
+}  // namespace linescan::test

@@ -1,0 +1,218 @@
+#include <fcntl.h>
+#include <netinet/in.h>
+#include <pty.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstring>
+#include <future>
+#include <thread>
+
+#include "capture/stream_transport.h"
+#include "capture/udp_sender.h"
+#include "pipeline/capture_run.h"
+#include "tests/support/scratch.h"
+
+namespace linescan::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+template <typename Condition>
+bool comes_true(Condition condition) {
+  for (int tries = 0; tries < 20000 && !condition(); ++tries) std::this_thread::sleep_for(1ms);
+  return condition();
+}
+
+/// A socket on a free loopback port.
+std::pair<File, int> bound_socket(int type) {
+  File socket(::socket(AF_INET, type, 0), "socket");
+  sockaddr_in address = {AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+  socklen_t size = sizeof address;
+  EXPECT_EQ(::bind(socket.descriptor(), reinterpret_cast<sockaddr*>(&address), size), 0);
+  ::getsockname(socket.descriptor(), reinterpret_cast<sockaddr*>(&address), &size);
+  return {std::move(socket), ntohs(address.sin_port)};
+}
+
+class StallingSink : public Sink {
+ public:
+  void write(const Rows& /*rows*/, const PackedRows& /*packed*/) override { released.wait(false); }
+  std::atomic<bool> released = false;
+};
+
+class LiveTransport : public Scratch {
+ protected:
+  /// Returns when the source is open.
+  void start(const std::string& source, LiveSource::Opener open = nullptr, Sink* extra_sink = nullptr) {
+    job_.source = source;
+    job_.output.image = "out.tif";
+    job_.live.buffer_bytes = 1 << 20;
+    if (!open) open = [this] { return open_transport(job_.source, profile_, job_.transport); };
+    run_.emplace(profile_, Options{}, job_, control_, [this, open] {
+      auto transport = open();
+      opened_ = true;
+      return transport;
+    });
+    if (extra_sink != nullptr) run_->pipeline().add_sink(0, *extra_sink);
+    result_ = std::async(std::launch::async, [this] { return run_->run(); });
+    ASSERT_TRUE(comes_true([&] { return opened_.load(); }));
+  }
+
+  void start_device(const StreamTransport::ReadCall& read_call, Sink* extra_sink = nullptr) {
+    start(
+        "device", [=] { return std::make_shared<StreamTransport>(File::open("/dev/zero", O_RDONLY), 0, read_call); },
+        extra_sink);
+  }
+
+  Report stop_after_all_bytes() {
+    EXPECT_TRUE(comes_true([&] { return control_.bytes == stream_.size(); }));
+    control_.stop = true;
+    return result_.get();
+  }
+
+  ssize_t give(void* buffer, std::size_t size) {
+    const std::size_t count = std::min(size, stream_.size() - given_);
+    std::memcpy(buffer, stream_.data() + given_, count);
+    given_ += count;
+    return static_cast<ssize_t>(count);
+  }
+
+  void TearDown() override {
+    control_.cancel = true;
+    if (result_.valid()) result_.wait();
+    run_.reset();
+    Scratch::TearDown();
+  }
+
+  Random random_{9};
+  Profile profile_ = make_profile(R"(mode = "lvds-7bit-3lane")", R"(kind = "flag")", "pixels = 100", kRgb);
+  Lines lines_ = random_lines(profile_, 100, random_);
+  Bytes stream_ = encode(profile_, lines_);
+  std::atomic<std::size_t> given_ = 0;
+  CaptureJob job_;
+  RunControl control_;
+  std::atomic<bool> opened_ = false;
+  std::optional<CaptureRun> run_;
+  std::future<Report> result_;
+};
+
+TEST_F(LiveTransport, AFifoMayOpenLateAndPause) {
+  ASSERT_EQ(::mkfifo("fifo", 0600), 0);
+  start("fifo");
+  std::this_thread::sleep_for(120ms);
+  File fifo = File::open("fifo", O_WRONLY);
+  fifo.write(std::span(stream_).first(40001));
+  std::this_thread::sleep_for(120ms);
+  fifo.write(std::span(stream_).subspan(40001));
+  fifo.close();
+  EXPECT_FALSE(result_.get().damaged());
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+TEST_F(LiveTransport, ASerialPortPassesEveryByte) {
+  std::array<int, 2> ends{};
+  std::array<char, 64> name{};
+  ASSERT_EQ(::openpty(ends.data(), &ends[1], name.data(), nullptr, nullptr), 0);
+  const File grabber(ends[0], "grabber");
+  const File port(ends[1], "port");
+  start(name.data());
+  grabber.write(stream_);
+  stop_after_all_bytes();
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+TEST_F(LiveTransport, TcpEndsWithItsSender) {
+  const auto [listener, port] = bound_socket(SOCK_STREAM);
+  ASSERT_EQ(::listen(listener.descriptor(), 1), 0);
+  start(fmt::format("tcp://127.0.0.1:{}", port));
+  File(::accept(listener.descriptor(), nullptr, nullptr), "connection").write(stream_);
+  result_.get();
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+TEST_F(LiveTransport, UdpTakesOnlyTheWantedSender) {
+  const int port = bound_socket(SOCK_DGRAM).second;
+  const auto [grabber, grabber_port] = bound_socket(SOCK_DGRAM);
+  const std::string url = fmt::format("udp://127.0.0.1:{}", port);
+  job_.transport.sender = fmt::format("127.0.0.1:{}", grabber_port);
+  start(url);
+  UdpSender(url, profile_, 1000).send(random_bytes(3000, random_));
+  const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
+  for (std::uint8_t number = 0; number < 10; ++number) {
+    Bytes datagram = {number, 0, 0, 0};
+    datagram.insert(datagram.end(), &stream_[number * 9000], stream_.data() + (number + 1) * 9000);
+    ::sendto(grabber.descriptor(), datagram.data(), datagram.size(), 0, reinterpret_cast<const sockaddr*>(&address),
+             sizeof address);
+  }
+  EXPECT_THAT(stop_after_all_bytes().warnings, ElementsAre(HasSubstr("are ignored")));
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+TEST_F(LiveTransport, XdmaTimeOutsAreIdleAndABlockedReadDoesNotHoldTheEnd) {
+  const auto released = std::make_shared<std::atomic<bool>>(false);
+  start_device([this, released, calls = 0](int, void* buffer, std::size_t size) mutable -> ssize_t {
+    EXPECT_EQ((reinterpret_cast<std::uintptr_t>(buffer) | size) % 4096, 0);
+    if (given_ == stream_.size()) released->wait(false);
+    errno = std::array{0, ETIMEDOUT, 512}[++calls % 3];
+    return errno != 0 || *released ? -1 : give(buffer, 777);
+  });
+  EXPECT_FALSE(stop_after_all_bytes().damaged());
+  EXPECT_EQ(image("out.tif"), lines_);
+  *released = true;
+  released->notify_all();
+}
+
+TEST_F(LiveTransport, ADevicesErrorKeepsAllThatCameBefore) {
+  start_device([this](int, void* buffer, std::size_t size) {
+    errno = EIO;
+    return given_ < stream_.size() ? give(buffer, size) : -1;
+  });
+  EXPECT_THAT(error_of([&] { result_.get(); }),
+              testing::AllOf(HasSubstr("Input/output error"), HasSubstr("100 rows are kept in out.tif")));
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+TEST_F(LiveTransport, AStalledSinkCostsACountedGapThatKeepsTheGeometry) {
+  lines_ = random_lines(profile_, 14000, random_);
+  stream_ = encode(profile_, lines_);
+  job_.output.recording = "run.rec";
+  StallingSink sink;
+  start_device(
+      [&](int, void* buffer, std::size_t) {
+        if (given_ > stream_.size() * 9 / 10 && !sink.released.exchange(true)) {
+          sink.released.notify_all();
+          EXPECT_TRUE(comes_true([&] { return run_->ring_fill() == 0; }));
+        }
+        std::this_thread::sleep_for(1ms);
+        return give(buffer, 50000);
+      },
+      &sink);
+  const Decoded decoded = {{}, {}, result_.get()};
+  const Lines rows = image("out.tif");
+  ASSERT_EQ(rows.size(), lines_.size());
+  EXPECT_EQ(decoded.report.input_bytes + decoded.report.lost_bytes, stream_.size());
+  EXPECT_THAT(join(decoded.report.warnings), HasSubstr("ran full"));
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    ASSERT_EQ(rows[row], decoded.is_damaged(row) ? Line(300) : lines_[row]) << row;
+  EXPECT_EQ(run("linescan decode run.rec -o again.tif").status, 3);
+  EXPECT_EQ(image("again.tif"), rows);
+}
+
+TEST_F(LiveTransport, APipeWaitsForAStalledSinkAndLosesNothing) {
+  lines_ = random_lines(profile_, 14000, random_);
+  ASSERT_EQ(::mkfifo("fifo", 0600), 0);
+  StallingSink sink;
+  start("fifo", nullptr, &sink);
+  const auto sending =
+      std::async(std::launch::async, [&] { File::open("fifo", O_WRONLY).write(encode(profile_, lines_)); });
+  EXPECT_TRUE(comes_true([&] { return run_->ring_fill() > 0.75; }));
+  std::this_thread::sleep_for(200ms);
+  sink.released = true;
+  sink.released.notify_all();
+  EXPECT_FALSE(result_.get().damaged());
+  EXPECT_EQ(image("out.tif"), lines_);
+}
+
+}  // namespace
+}  // namespace linescan::test
