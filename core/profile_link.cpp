@@ -5,6 +5,7 @@
 
 #include "core/limits.h"
 #include "core/profile_sections.h"
+#include "core/setting_keys.h"
 #include "core/wire_modes.h"
 
 namespace linescan::sections {
@@ -92,6 +93,22 @@ std::optional<CounterField> read_line_field(const TomlTable& table, std::string_
   return field;
 }
 
+Setting read_setting(const TomlTable& table, const SettingKey& key) {
+  Setting setting = {{},
+                     key.shape == SettingKey::Shape::toggles ||
+                         (key.shape == SettingKey::Shape::per_channel && table.is_list(key.name)),
+                     table.line_of(key.name)};
+  setting.codes = setting.is_list ? table.integers(key.name, key.low, key.high)
+                                  : std::vector{table.integer(key.name, key.low, key.high).value_or(0)};
+  if (setting.codes.empty() || setting.codes.size() > key.most_codes) {
+    table.reject(key.name, fmt::format("has {} codes; it takes 1 to {}", setting.codes.size(), key.most_codes));
+  }
+  if (key.reserved == setting.codes.front()) {
+    table.reject(key.name, fmt::format("must be from {} to {}, but not {}", key.low, key.high, setting.codes.front()));
+  }
+  return setting;
+}
+
 void refuse_keys(const TomlTable& table, std::initializer_list<std::string_view> keys, std::string_view reason) {
   for (const auto key : keys) {
     if (table.has(key)) table.reject(key, reason);
@@ -106,12 +123,10 @@ void read_afe(const TomlTable& table, Profile& profile) {
   profile.afe.pixel_clock_mhz = table.number("pixel_clock_mhz", 0.001, 10000);
   if (const auto output = table.choice("output", wire_modes())) profile.afe.output = output->mode;
   const auto settings = table.table("settings");
-  for (const auto& key : settings.keys()) {
-    const bool is_list = settings.is_list(key);
-    profile.afe.settings[key] = {is_list ? settings.integers(key, INT32_MIN, INT32_MAX)
-                                         : std::vector{settings.integer(key, INT32_MIN, INT32_MAX).value_or(0)},
-                                 is_list, settings.line_of(key)};
-  }
+  if (profile.afe.device == Device::generic && !settings.keys().empty()) table.reject("settings", "needs a device");
+  settings.allow(names_in(setting_keys(profile.afe.device)));
+  for (const auto& name : settings.keys())
+    profile.afe.settings[name] = read_setting(settings, setting_key(profile.afe.device, name));
 }
 
 void read_wire(const TomlTable& table, Profile& profile) {

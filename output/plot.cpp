@@ -7,15 +7,17 @@
 
 namespace linescan {
 
+void draw_label(cv::Mat& picture, const std::string& text, cv::Point at) {
+  cv::putText(picture, text, at, cv::FONT_HERSHEY_SIMPLEX, 0.45, cv::Scalar::all(0), 1, cv::LINE_AA);
+}
+
 cv::Mat draw_plot(const std::string& title, const std::vector<Curve>& curves, Range pixels) {
   constexpr int kDivisions = 5;
   const std::array<cv::Scalar, kColors.size()> inks = {
       {{60, 60, 60}, {210, 40, 40}, {30, 150, 60}, {40, 80, 220}, {150, 60, 160}}};
   const cv::Rect frame(70, 34, 1090, 300);
   cv::Mat picture(370, 1200, CV_8UC3, cv::Scalar::all(255));
-  const auto label = [&](const std::string& text, cv::Point at) {
-    cv::putText(picture, text, at, cv::FONT_HERSHEY_SIMPLEX, 0.45, cv::Scalar::all(0), 1, cv::LINE_AA);
-  };
+  const auto label = [&](const std::string& text, cv::Point at) { draw_label(picture, text, at); };
 
   float low = 65535;
   float high = 0;
@@ -43,9 +45,11 @@ cv::Mat draw_plot(const std::string& title, const std::vector<Curve>& curves, Ra
   return picture;
 }
 
-void write_picture(const File& file, const cv::Mat& picture) {
+void write_picture(const std::string& path, const cv::Mat& picture, const OutputPolicy& policy) {
+  OutputFile output(path, policy);
   const ImageFormat format = {static_cast<std::size_t>(picture.cols), 3, 8, true, std::nullopt, ""};
-  write_png(file, format, picture.rows, [&](std::uint64_t row) { return picture.ptr(static_cast<int>(row)); });
+  write_png(output.file(), format, picture.rows, [&](std::uint64_t row) { return picture.ptr(static_cast<int>(row)); });
+  output.commit();
 }
 
 }  // namespace linescan

@@ -28,9 +28,7 @@ CalibrationResult calibrate_to_files(const Profile& profile, Source& dark, Sourc
     cv::Mat picture;
     cv::vconcat(plot_of(profile, "White: counts by pixel", result.calibration.white),
                 plot_of(profile, "Dark: counts by pixel", result.calibration.dark), picture);
-    OutputFile plot(job.plot, job.policy);
-    write_picture(plot.file(), picture);
-    plot.commit();
+    write_picture(job.plot, picture, job.policy);
   }
   output.commit();
   return result;

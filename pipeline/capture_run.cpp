@@ -18,6 +18,8 @@ CaptureRun::CaptureRun(const Profile& profile, const Options& options, CaptureJo
   files_ = std::make_unique<FileRun>(profile, options, recorder_ ? *recorder_ : static_cast<Source&>(*source_),
                                      job.output, control);
   pipeline().explain_delays();
+  constexpr double kBehindShare = 0.2;
+  if (options.threads == 0) pipeline().spare_threads([this] { return ring_fill() > kBehindShare; });
 }
 
 Report CaptureRun::run() {

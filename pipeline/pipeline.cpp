@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <utility>
 
 #include "core/error.h"
 #include "core/limits.h"
@@ -59,6 +60,13 @@ void Pipeline::run() {
     };
   }
   try {
+    if (is_behind_) {
+      const int all_threads = std::exchange(report_.threads, 1);
+      run_flow_graph(stages, std::span(pool).first(1), 1);
+      is_behind_ = nullptr;
+      next_sequence_ = 0;
+      if (!is_over()) report_.threads = all_threads;
+    }
     run_flow_graph(stages, pool, report_.threads);
   } catch (...) {
     close_report();
@@ -102,8 +110,12 @@ std::vector<LineBlock> Pipeline::make_pool() {
   return pool;
 }
 
+bool Pipeline::is_over() const {
+  return reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel;
+}
+
 bool Pipeline::frame(LineBlock& block) {
-  if (reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel) return false;
+  if (is_over() || (is_behind_ && is_behind_())) return false;
   reader_.fill(block.batch);
   explain_delay();
   block.sequence = next_sequence_++;

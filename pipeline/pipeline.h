@@ -43,6 +43,9 @@ class Pipeline {
   void run();
   /// Makes run() say what is arriving if it finds no line within two seconds.
   void explain_delays() { explain_after_seconds_ = kPatienceSeconds; }
+  /// Makes run() use one thread until `is_behind` says otherwise. Idle TBB workers spin, which would double the cost of
+  /// a stream that one thread can carry.
+  void spare_threads(std::function<bool()> is_behind) { is_behind_ = std::move(is_behind); }
   /// After run(): throws an Error that says why, unless there is an image.
   void require_rows() const;
   /// The same as a warning, for a run that wants no image.
@@ -56,6 +59,7 @@ class Pipeline {
 
   [[nodiscard]] double elapsed_seconds() const;
   [[nodiscard]] std::vector<LineBlock> make_pool();
+  [[nodiscard]] bool is_over() const;
   bool frame(LineBlock& block);
   void pack(LineBlock& block) const;
   void write(LineBlock& block);
@@ -81,6 +85,7 @@ class Pipeline {
   std::chrono::steady_clock::time_point start_;
   std::optional<double> explain_after_seconds_;
   bool told_of_silence_ = false;
+  std::function<bool()> is_behind_;
 };
 
 }  // namespace linescan

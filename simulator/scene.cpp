@@ -1,5 +1,6 @@
 #include "simulator/scene.h"
 
+#include <algorithm>
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 
@@ -41,6 +42,11 @@ cv::Mat plane_of(const cv::Mat& picture, Color color) {
 
 }  // namespace
 
+std::string scene_file(const std::string& name) {
+  constexpr std::array<std::string_view, 4> kBuiltIn = {"dark", "white", "ramp", "chart"};
+  return std::ranges::count(kBuiltIn, canonical_name(name)) > 0 ? "" : name;
+}
+
 Scene load_scene(const std::string& name, std::size_t width, bool srgb) {
   const std::string keyword = canonical_name(name);
   if (keyword == "dark") return pattern(width, 0, 0);
@@ -62,23 +68,28 @@ SceneView::SceneView(const Scene& scene, Color color, std::size_t width)
   }
 }
 
-const cv::Mat& SceneView::picture_row(std::int64_t y) {
-  auto& [cached_y, stretched] = stretched_[y & 1];
-  if (stretched.empty() || (cached_y - y) % plane_.rows != 0) {
+cv::Mat SceneView::picture_row(std::int64_t y) {
+  constexpr int kBandRows = 16;  // Each call of cv::resize works out its weights anew.
+  const auto row = static_cast<int>((y % plane_.rows + plane_.rows) % plane_.rows);
+  const int first = row / kBandRows * kBandRows;
+  auto& [cached_first, band] = stretched_[row / kBandRows % 2];
+  if (band.empty() || cached_first != first) {
     cv::Mat levels;
-    plane_.row(static_cast<int>((y % plane_.rows + plane_.rows) % plane_.rows)).convertTo(levels, CV_32F);
-    cv::resize(levels, stretched, {static_cast<int>(row_.size()), 1}, 0, 0, cv::INTER_LINEAR);
-    cached_y = y;
+    plane_.rowRange(first, std::min(first + kBandRows, plane_.rows)).convertTo(levels, CV_32F);
+    if (row == 0) band.release();  // The page's last row may still be in use.
+    cv::resize(levels, band, {static_cast<int>(row_.size()), levels.rows}, 0, 0, cv::INTER_LINEAR);
+    cached_first = first;
   }
-  return stretched;
+  return band.row(row - first);
 }
 
 const std::vector<float>& SceneView::row(double y) {
   const double source_y = (y + 0.5) * (plane_.rows / static_cast<double>(page_rows_)) - 0.5;
   const auto above = static_cast<std::int64_t>(std::floor(source_y));
   const auto weight = static_cast<float>(source_y - std::floor(source_y));
-  const auto* upper = picture_row(above).ptr<float>();
-  const auto* lower = picture_row(above + 1).ptr<float>();
+  const std::array rows = {picture_row(above), picture_row(above + 1)};
+  const auto* upper = rows[0].ptr<float>();
+  const auto* lower = rows[1].ptr<float>();
   for (std::size_t x = 0; x < row_.size(); ++x) row_[x] = upper[x] + weight * (lower[x] - upper[x]);
   return row_;
 }

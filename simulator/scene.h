@@ -18,6 +18,9 @@ struct Scene {
 /// "chart", "dark", "white", "ramp", or the path of a PNG, JPEG or TIFF. `srgb` undoes an image's tone curve.
 Scene load_scene(const std::string& name, std::size_t width, bool srgb);
 
+/// The file that a scene is read from, or empty for a built-in one.
+std::string scene_file(const std::string& name);
+
 /// The page in one colour, stretched to a sensor's width. It repeats without end.
 class SceneView {
  public:
@@ -29,11 +32,11 @@ class SceneView {
   const std::vector<float>& row(double y);
 
  private:
-  const cv::Mat& picture_row(std::int64_t y);
+  cv::Mat picture_row(std::int64_t y);
 
   cv::Mat plane_;
   std::size_t page_rows_;
-  std::array<std::pair<std::int64_t, cv::Mat>, 2> stretched_;  ///< The latest even and odd row.
+  std::array<std::pair<std::int64_t, cv::Mat>, 2> stretched_;  ///< The latest even and odd band of rows.
   std::vector<float> row_;
 };
 

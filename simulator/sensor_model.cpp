@@ -23,13 +23,6 @@ constexpr std::size_t kSpeckPixels = 5;
 constexpr std::uint64_t kSpeckRows = 16;
 constexpr std::uint64_t kStripRows = 256;
 
-/// Each scene has its own noise, or a dark scan's would cancel in the white one.
-std::uint64_t noise_seed(const Simulation& simulation) {
-  std::uint64_t seed = simulation.seed;
-  for (const char letter : simulation.scene) seed = 131 * seed + static_cast<unsigned char>(letter);
-  return seed;
-}
-
 }  // namespace
 
 SensorModel::SensorModel(const Profile& profile, const Optics& optics, const Simulation& simulation)
@@ -37,7 +30,7 @@ SensorModel::SensorModel(const Profile& profile, const Optics& optics, const Sim
       lines_per_row_(profile.lines_per_row()),
       response_(lines_per_row_ * profile.line_words()),
       dark_(profile.line_words()),
-      noise_(profile.line_words(), noise_seed(simulation)) {
+      noise_(profile.line_words(), simulation.noise_seed()) {
   std::mt19937_64 random(simulation.seed);
   std::normal_distribution<float> normal;
   std::uniform_real_distribution<float> uniform(-1, 1);

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "core/profile.h"
+
 namespace linescan {
 
 /// Something that goes wrong on the link, in one line.
@@ -28,6 +30,18 @@ struct Simulation {
   bool ideal = false;
   std::uint64_t seed = 1;
   std::vector<LinkFault> faults = {};
+
+  std::optional<bool> positive_sensor = {};  ///< By default it is what a VSP561x is set up for.
+  bool cold_start = false;                   ///< A 12-bit chip's black loop has yet to settle.
+  bool show_latency = false;                 ///< The grabber's line start does not wait for a 12-bit chip's latency.
+  std::optional<Range> preblanking = {};     ///< The clocks of a line in which a VSP2272's PBLK is low.
+
+  /// Each scene has its own noise, or a dark scan's would cancel in the white one.
+  [[nodiscard]] std::uint64_t noise_seed() const {
+    std::uint64_t mixed = seed;
+    for (const char letter : scene) mixed = 131 * mixed + static_cast<unsigned char>(letter);
+    return mixed;
+  }
 };
 
 }  // namespace linescan

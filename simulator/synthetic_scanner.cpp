@@ -5,6 +5,7 @@
 #include <random>
 
 #include "core/error.h"
+#include "simulator/chip_model.h"
 #include "simulator/optics.h"
 #include "simulator/sensor_model.h"
 #include "simulator/wire_encoder.h"
@@ -27,6 +28,8 @@ class SyntheticScanner : public Source {
         signal_(profile_.line_words()),
         codes_(profile_.line_words()) {
     if (!simulation_.ideal) sensor_.emplace(profile_, optics_, simulation_);
+    if (!simulation_.ideal && profile_.afe.device != Device::generic) chip_.emplace(profile_, simulation_);
+    check_chip_options();
     for (const LinkFault& fault : simulation_.faults) check(fault);
   }
 
@@ -57,9 +60,25 @@ class SyntheticScanner : public Source {
     }
   }
 
+  void check_chip_options() const {
+    const Device device = chip_ ? profile_.afe.device : Device::generic;
+    const auto require = [](bool wanted, bool fits, std::string_view option, std::string_view chips) {
+      if (wanted && !fits) refuse("{} needs a {} in the profile, and does not go with --ideal", option, chips);
+    };
+    require(simulation_.positive_sensor.has_value(), is_vsp561x(device), "--sensor-polarity", "VSP561x");
+    require(simulation_.cold_start || simulation_.show_latency, device == Device::vsp5010 || device == Device::vsp2272,
+            "--cold-start or --show-latency", "VSP5010 or VSP2272");
+    require(simulation_.preblanking.has_value(), device == Device::vsp2272, "--preblank", "VSP2272");
+    if (const auto range = simulation_.preblanking;
+        range && (range->begin >= range->end || range->end > profile_.sensor.pixels)) {
+      refuse("--preblank must be a range within the line's {} pixels", profile_.sensor.pixels);
+    }
+  }
+
   void scan_line() {
     optics_.expose(next_line_, light_);
     if (sensor_) sensor_->respond(next_line_, light_, signal_);
+    if (chip_) chip_->convert(signal_);
     cv::Mat(sensor_ ? signal_ : light_).convertTo(cv::Mat(codes_), CV_16U);
     encoder_.encode(codes_, next_line_, bytes_);
     sent_ = 0;
@@ -96,6 +115,7 @@ class SyntheticScanner : public Source {
   Simulation simulation_;
   Optics optics_;
   std::optional<SensorModel> sensor_;
+  std::optional<ChipModel> chip_;
   WireEncoder encoder_;
   std::uint64_t lines_;
   std::uint64_t file_header_left_;

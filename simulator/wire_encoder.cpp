@@ -41,11 +41,20 @@ WireEncoder::WireEncoder(const Profile& profile)
 }
 
 void WireEncoder::put_words(std::span<const std::uint16_t> codes, std::size_t flagged_words, std::uint8_t* out) const {
+  const auto word_at = [&, flag = flag_](std::size_t i) {
+    return from_low_byte_[codes[i] & 0xFF] ^ from_high_byte_[codes[i] >> 8] ^ (i < flagged_words ? flag : 0);
+  };
+  if (const std::size_t word_bytes = word_bits_ / 8; word_bits_ % 8 == 0) {
+    for (std::size_t i = 0; i < codes.size(); ++i) {
+      const std::uint64_t word = word_at(i);
+      std::memcpy(out + i * word_bytes, &word, sizeof word);
+    }
+    return;
+  }
   std::uint64_t waiting = 0;  // Bits that do not fill a byte yet.
   std::size_t waiting_bits = 0;
   for (std::size_t i = 0; i < codes.size(); ++i) {
-    const std::uint64_t word =
-        from_low_byte_[codes[i] & 0xFF] ^ from_high_byte_[codes[i] >> 8] ^ (i < flagged_words ? flag_ : 0);
+    const std::uint64_t word = word_at(i);
     const std::uint64_t first_bits = waiting | word << waiting_bits;
     std::memcpy(out, &first_bits, sizeof first_bits);
     out += (waiting_bits + word_bits_) / 8;

@@ -3,6 +3,7 @@
 #include "apps/cli/live_run.h"
 #include "apps/cli/shared_arguments.h"
 #include "core/profile_reader.h"
+#include "simulator/scene.h"
 
 namespace linescan::cli {
 namespace {
@@ -18,7 +19,7 @@ int capture(CaptureArguments& arguments) {
   if (output.image.empty() && output.recording.empty())
     refuse("Name an output: -o for the image, or --record for the bytes");
   const Profile profile = read_profile(arguments.profile);
-  output.files.policy.inputs = {arguments.profile, arguments.job.transport.simulation.scene};
+  output.files.policy.inputs = {arguments.profile, scene_file(arguments.job.transport.simulation.scene)};
   const Report report = run_live(profile, arguments.options, arguments.job);
   tell(summary_of(report));
   return report.damaged() ? kDamaged : kDone;

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "afe/chip_setup.h"
 #include "apps/cli/command.h"
 
 namespace linescan::cli {
 
+Command afe_command();
 Command calibrate_command();
 Command capture_command();
 Command decode_command();
@@ -11,5 +13,9 @@ Command demo_command();
 Command profiles_command();
 Command recover_command();
 Command simulate_command();
+Command tune_command();
+
+/// Tells a set-up's warnings, and throws SetupError with all its errors.
+void require_sound(const ChipSetup& setup);
 
 }  // namespace linescan::cli

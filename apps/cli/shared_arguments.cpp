@@ -9,17 +9,21 @@ constexpr auto kOnDamage =
     std::to_array<Named<OnDamage>>({{"fill", OnDamage::fill}, {"skip", OnDamage::skip}, {"stop", OnDamage::stop}});
 constexpr auto kDepths = std::to_array<Named<int>>({{"8", 8}, {"16", 16}});
 constexpr auto kGammas = std::to_array<Named<Gamma>>({{"linear", Gamma::linear}, {"srgb", Gamma::srgb}});
+constexpr auto kIsPositive = std::to_array<Named<bool>>({{"negative", false}, {"positive", true}});
 constexpr auto kIsSrgb = std::to_array<Named<bool>>({{"linear", false}, {"srgb", true}});
+
+std::pair<std::uint64_t, std::uint64_t> parse_pair(const std::string& name, const std::string& typed) {
+  const auto colon = typed.find(':');
+  if (colon == std::string::npos) refuse(R"({}: "{}" is not two numbers with a colon between them)", name, typed);
+  return {parse_integer(name, typed.substr(0, colon), 0, INT64_MAX),
+          parse_integer(name, typed.substr(colon + 1), 0, INT64_MAX)};
+}
 
 void add_fault(Command& command, Simulation& simulation, const std::string& name, LinkFault::Kind kind,
                std::string help) {
   const auto take = [&simulation, name, kind](const std::string& typed) {
-    const auto colon = typed.find(':');
-    if (colon == std::string::npos) refuse(R"({}: "{}" is not LINE:N, such as 120:5)", name, typed);
-    const auto part = [&](const std::string& digits) -> std::uint64_t {
-      return parse_integer(name, digits, 0, INT64_MAX);
-    };
-    simulation.faults.push_back({kind, part(typed.substr(0, colon)), part(typed.substr(colon + 1))});
+    const auto [line, amount] = parse_pair(name, typed);
+    simulation.faults.push_back({kind, line, amount});
   };
   command.add(name, "LINE:N", std::move(help), take).repeatable();
 }
@@ -65,6 +69,15 @@ void add_simulation_arguments(Command& command, Simulation& simulation) {
                  "How an image's values stand for light; default linear");
   command.flag("--ideal", simulation.ideal, "A perfect sensor and chip: the codes are the scene");
   command.integer("--seed", simulation.seed, 0, INT64_MAX, "The same seed is the same sensor; default 1");
+  command.choice("--sensor-polarity", simulation.positive_sensor, kIsPositive,
+                 "Default: what the VSP561x is set up for");
+  command.flag("--cold-start", simulation.cold_start, "A 12-bit chip's black loop has yet to settle");
+  command.flag("--show-latency", simulation.show_latency, "The grabber does not wait for a 12-bit chip's 9 clocks");
+  command.add("--preblank", "FIRST:END", "The clocks in which a VSP2272's PBLK is low",
+              [&simulation](const std::string& typed) {
+                const auto [first, end] = parse_pair("--preblank", typed);
+                simulation.preblanking = Range{first, end};
+              });
   add_fault(command, simulation, "--lose-bytes", LinkFault::Kind::lose_bytes,
             "Lose N bytes from that line's middle on");
   add_fault(command, simulation, "--add-bytes", LinkFault::Kind::add_bytes, "Add N random bytes there");

@@ -5,6 +5,7 @@
 #include "capture/paced_source.h"
 #include "capture/udp_sender.h"
 #include "core/profile_reader.h"
+#include "simulator/scene.h"
 #include "simulator/synthetic_scanner.h"
 
 namespace linescan::cli {
@@ -57,7 +58,7 @@ int simulate(SimulateArguments& arguments) {
     sent = pump(*source, [&](auto bytes) { sender.send(bytes); });
     sender.flush();
   } else {
-    arguments.policy.inputs = {arguments.profile, arguments.simulation.scene};
+    arguments.policy.inputs = {arguments.profile, scene_file(arguments.simulation.scene)};
     OutputFile output(arguments.output, arguments.policy);
     sent = pump(*source, [&](auto bytes) { output.file().write(bytes); });
     output.commit();

@@ -1,0 +1,1 @@
+linescan_layer(afe linescan_core)

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "afe/chip_setup.h"
+#include "afe/register_map.h"
+
+namespace linescan {
+
+struct RegisterWord {
+  int address = 0;
+  std::uint32_t data = 0;
+  std::uint32_t unknown_bits = 0;  ///< They are 0 in `data`, which may be wrong.
+  std::uint32_t word = 0;          ///< As it goes over the serial port.
+  std::vector<std::string> keys;
+  std::string meaning;
+};
+
+struct RegisterWords {
+  int word_bits = 0;
+  std::vector<RegisterWord> words;    ///< In a safe order.
+  std::vector<std::string> not_sent;  ///< Settings whose place is unknown.
+};
+
+RegisterWords register_words(const ChipSetup& setup, const RegisterMap& map);
+
+enum class WordsFormat { hex, c, readmemh };
+inline constexpr auto kWordsFormats = std::to_array<Named<WordsFormat>>(
+    {{"hex", WordsFormat::hex}, {"c", WordsFormat::c}, {"readmemh", WordsFormat::readmemh}});
+
+std::string format_words(const RegisterWords& words, WordsFormat format);
+
+}  // namespace linescan

@@ -1,0 +1,42 @@
+#include "afe/serial_port.h"
+
+#include <fcntl.h>
+#include <linux/spi/spidev.h>
+#include <sys/ioctl.h>
+
+#include "core/error.h"
+
+namespace linescan {
+
+Spidev::Spidev(const std::string& path, const SpidevOptions& options, Ioctl ioctl)
+    : device_(File::open(path, O_RDWR)), options_(options), ioctl_(std::move(ioctl)) {
+  if (!ioctl_)
+    ioctl_ = [](int descriptor, unsigned long request, void* argument) {
+      return ::ioctl(descriptor, request, argument);
+    };
+  std::uint8_t mode = SPI_MODE_0;  // All three chips take data on the clock's rising edge.
+  if (ioctl_(device_.descriptor(), SPI_IOC_WR_MODE, &mode) != 0) {
+    fail("{}: it is no SPI device ({}). Name one such as /dev/spidev0.0", path, errno_text(errno));
+  }
+}
+
+std::uint32_t Spidev::transfer(std::uint32_t word, int bits) {
+  // Bytes go out in memory's order. A wider word is a number in the host's order.
+  const bool as_bytes = bits % 8 == 0 || options_.pad_to_bytes;
+  std::uint32_t sent = as_bytes ? __builtin_bswap32(word << (32 - bits)) : word;
+  std::uint32_t received = 0;
+  spi_ioc_transfer message{};
+  message.tx_buf = reinterpret_cast<std::uintptr_t>(&sent);
+  message.rx_buf = reinterpret_cast<std::uintptr_t>(&received);
+  message.len = (bits + 7) / 8;
+  message.bits_per_word = as_bytes ? 8 : bits;
+  message.speed_hz = static_cast<std::uint32_t>(1e6 * options_.megahertz);
+  if (ioctl_(device_.descriptor(), SPI_IOC_MESSAGE(1), &message) < 0) {
+    if (errno == EINVAL && !as_bytes)
+      fail("{}: the controller refuses words of {} bits. See --pad-to-bytes", device_.name(), bits);
+    device_.fail_to("write", errno);
+  }
+  return as_bytes ? __builtin_bswap32(received) >> (32 - bits) : received & ((1U << bits) - 1);
+}
+
+}  // namespace linescan
