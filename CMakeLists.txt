@@ -20,7 +20,7 @@ include(cmake/dependencies.cmake)
 include(cmake/layer.cmake)
 
 # Each layer includes only from those before it.
-foreach(layer core afe decode correction simulator capture output pipeline apps/cli)
+foreach(layer core afe decode probe correction simulator capture output pipeline apps/cli)
   add_subdirectory(${layer})
 endforeach()
 

@@ -28,6 +28,11 @@ std::uint32_t value_of(const ChipSetup& setup, const SettingKey& key, const Regi
   return value;
 }
 
+RegisterWord base_word(const Chip::SerialFormat& serial, const RegisterMap& map, int address) {
+  if (map.bases.contains(address)) return {address, map.bases.at(address), 0, 0, {}, ""};
+  return {address, 0, serial.map_is_public ? 0 : (1U << serial.data_bits) - 1, 0, {}, ""};
+}
+
 /// Where the map is public, every register is written, since the VSP2272's are undefined at power-on.
 std::vector<int> codes_to_send(const ChipSetup& setup, const SettingKey& key) {
   auto codes = setup.codes(key.name);
@@ -55,13 +60,7 @@ RegisterWords register_words(const ChipSetup& setup, const RegisterMap& map) {
     for (std::size_t index = 0; index < codes.size(); ++index) {
       const bool per_input = key.shape == SettingKey::Shape::per_channel;
       const RegisterPlace& place = field->second.places.at(per_input ? setup.input_of(index) : index);
-      const auto base = map.bases.find(place.address);
-      const std::uint32_t unknown = serial.map_is_public || base != map.bases.end() ? 0 : (1U << serial.data_bits) - 1;
-      RegisterWord& word =
-          registers
-              .try_emplace(place.address,
-                           RegisterWord{place.address, base != map.bases.end() ? base->second : 0, unknown, 0, {}, ""})
-              .first->second;
+      RegisterWord& word = registers.try_emplace(place.address, base_word(serial, map, place.address)).first->second;
       const std::uint32_t mask = ((1U << place.bits) - 1) << place.bit;
       word.data = (word.data & ~mask) | value_of(setup, key, field->second, place, codes[index]) << place.bit;
       word.unknown_bits &= ~mask;

@@ -30,13 +30,17 @@ Profile parse_profile(std::string_view bytes, const std::string& name) {
 }
 
 Profile read_profile(const std::string& path_or_name) {
+  return parse_profile(read_profile_text(path_or_name), path_or_name);
+}
+
+std::string read_profile_text(const std::string& path_or_name) {
   std::error_code ignored;
   if (std::filesystem::exists(path_or_name, ignored) && !std::filesystem::is_directory(path_or_name, ignored)) {
     // UTF-32 takes four bytes a character; anything longer fails the parser's size limit.
-    return parse_profile(read_setup_file(path_or_name, 4 * limits::kProfileBytes + 8), path_or_name);
+    return read_setup_file(path_or_name, 4 * limits::kProfileBytes + 8);
   }
   if (const auto* builtin = find_named(builtin_profiles(), path_or_name)) {
-    return parse_profile(builtin->value, std::string(builtin->name));
+    return std::string(builtin->value);
   }
   refuse(
       R"({}: no such profile file or built-in profile. The nearest built-in one is "{}"; "linescan profiles" lists all)",

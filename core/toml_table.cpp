@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include "core/limits.h"
 
@@ -22,6 +23,23 @@ struct TomlTable::Place {
 };
 
 namespace {
+
+std::string spell(const toml::node& node) {
+  std::vector<std::string> parts;
+  if (const auto* list = node.as_array()) {
+    for (const toml::node& item : *list) parts.push_back(spell(item));
+    return "[" + join(parts) + "]";
+  }
+  if (const auto* table = node.as_table()) {
+    for (const auto& [key, item] : *table) parts.push_back(fmt::format("{} = {}", key.str(), spell(item)));
+    return "{ " + join(parts) + " }";
+  }
+  if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
+  std::ostringstream text;
+  text << toml::toml_formatter(
+      node, toml::format_flags::allow_unicode_strings | toml::format_flags::allow_hexadecimal_integers);
+  return text.str();
+}
 
 /// Lowers a "True" or "FALSE" that starts `rest`: TOML knows only the small letters.
 void lower_boolean(std::span<char> rest) {
@@ -142,6 +160,8 @@ std::vector<std::string> TomlTable::keys() const {
 bool TomlTable::has(std::string_view key) const { return place_->find(key) != nullptr; }
 
 bool TomlTable::is_list(std::string_view key) const { return has(key) && place_->find(key)->is_array(); }
+
+std::string TomlTable::spelled(std::string_view key) const { return has(key) ? spell(*place_->find(key)) : ""; }
 
 int TomlTable::line_of(std::string_view key) const {
   const toml::node* node = has(key) ? place_->find(key) : place_->table;

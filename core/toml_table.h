@@ -26,6 +26,8 @@ class TomlTable {
   [[nodiscard]] bool has(std::string_view key) const;
   [[nodiscard]] bool is_list(std::string_view key) const;
   [[nodiscard]] int line_of(std::string_view key) const;
+  /// A value as TOML, on one line.
+  [[nodiscard]] std::string spelled(std::string_view key) const;
 
   [[nodiscard]] TomlTable table(std::string_view key) const;
   [[nodiscard]] std::vector<TomlTable> tables(std::string_view key) const;

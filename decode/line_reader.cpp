@@ -159,7 +159,8 @@ std::string LineReader::diagnosis() const {
 void LineReader::require_lines() const {
   if (found_any()) return;
   if (counts_.bytes == 0) fail("{}: no line found: it gave no bytes. Check the grabber and the path", source_.name());
-  fail("{}: no line found: {}. Check the profile {}", source_.name(), diagnosis(), profile_.name);
+  fail(R"({}: no line found: {}. Check the profile {}, or let "linescan probe" work it out)", source_.name(),
+       diagnosis(), profile_.name);
 }
 
 }  // namespace linescan

@@ -30,7 +30,7 @@ template <typename Body>
 void in_order(LineBlock* block, const void* after, const void* before, const Body& body) {
   follow(block);
   follow(after);
-  body(*block);
+  body(*block);  // NOLINT(clang-analyzer-core.NonNullParamChecker): TBB names a null input only inside noexcept().
   precede(before);
   precede(block);
 }

@@ -17,6 +17,7 @@ constexpr std::size_t kBlockBytes = 640 << 10;
 constexpr std::size_t kPoolBytes = 8 << 20;
 constexpr std::size_t kMostBlockLines = 4096;
 constexpr std::size_t kMostWarnings = 20;
+constexpr const char* kProbeAdvice = R"(. "linescan probe" can work out the layout from a --record file)";
 
 Rows rows_of(const LineBlock& block, std::size_t image) { return {block.images[image].data(), block.rows.damaged}; }
 
@@ -84,13 +85,15 @@ void Pipeline::explain_delay() {
   const bool silent = reader_.counts().bytes == 0;
   if (silent && told_of_silence_) explain_after_seconds_ = elapsed_seconds() + kPatienceSeconds;
   if (elapsed_seconds() < *explain_after_seconds_) return;
-  warn(fmt::format("{}: no line yet in {} bytes: {}", source_.name(), reader_.counts().bytes, reader_.diagnosis()));
+  warn(fmt::format("{}: no line yet in {} bytes: {}{}", source_.name(), reader_.counts().bytes, reader_.diagnosis(),
+                   silent ? "" : kProbeAdvice));
   told_of_silence_ = true;
   if (!silent) explain_after_seconds_.reset();
 }
 
 void Pipeline::warn_without_lines() {
-  if (!reader_.found_any()) warn(fmt::format("{}: no line found: {}", source_.name(), reader_.diagnosis()));
+  if (!reader_.found_any())
+    warn(fmt::format("{}: no line found: {}{}", source_.name(), reader_.diagnosis(), kProbeAdvice));
 }
 
 std::vector<LineBlock> Pipeline::make_pool() {

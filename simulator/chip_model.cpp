@@ -11,8 +11,8 @@ namespace {
 constexpr double kSupplyMv = 3300;
 constexpr float kTopCount = 65535;
 
-/// Rounds in a way that the compiler can vectorize. For values from 0 up.
-float whole(float value) { return static_cast<float>(static_cast<int>(value + 0.5F)); }
+/// Rounds in a way that the compiler can vectorize: a float this large has no bits left for a fraction.
+float whole(float value) { return value + 0x1.8p23F - 0x1.8p23F; }
 
 }  // namespace
 

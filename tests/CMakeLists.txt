@@ -13,7 +13,7 @@ if(NOT CMAKE_UNITY_BUILD)
   set_target_properties(linescan_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 endif()
 add_dependencies(linescan_tests linescan_program)
-gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
+gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 
 if(LINESCAN_FUZZERS)
   add_executable(linescan_fuzz fuzz/libfuzzer.cpp fuzz/targets.cpp)

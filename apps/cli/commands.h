@@ -10,6 +10,7 @@ Command calibrate_command();
 Command capture_command();
 Command decode_command();
 Command demo_command();
+Command probe_command();
 Command profiles_command();
 Command recover_command();
 Command simulate_command();

@@ -1,0 +1,231 @@
+// What each channel is, from where its picture lies against the first channel's.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <opencv2/imgproc.hpp>
+
+#include "core/error.h"
+#include "probe/picture.h"
+
+namespace linescan::probe {
+namespace {
+
+using Plane = cv::Mat_<float>;
+
+constexpr double kRelated = 0.45;
+constexpr double kLeastDelay = 0.1;
+
+struct Shift {
+  double amount = 0;
+  double likeness = 0;
+};
+
+/// Smoothing first gives the peak a shape whose top a parabola can find.
+Plane slopes_down(const Plane& plane) {
+  Plane smooth;
+  cv::GaussianBlur(plane, smooth, {1, 9}, 0, 1.2, cv::BORDER_REPLICATE);
+  return smooth.rowRange(1, smooth.rows) - smooth.rowRange(0, smooth.rows - 1);
+}
+
+/// How many rows later `other` shows what `first` does.
+Shift shift_between(const Plane& first, const Plane& other, int reach) {
+  const Plane one = slopes_down(first);
+  const Plane two = slopes_down(other);
+  std::vector<double> likeness;
+  for (int shift = -reach; shift <= reach; ++shift) {
+    const int rows = one.rows - std::abs(shift);
+    const Plane upper = one.rowRange(std::max(0, -shift), std::max(0, -shift) + rows);
+    const Plane lower = two.rowRange(std::max(0, shift), std::max(0, shift) + rows);
+    likeness.push_back(upper.dot(lower) / (std::sqrt(upper.dot(upper) * lower.dot(lower)) + 1) -
+                       0.0005 * std::abs(shift));
+  }
+  const auto top = std::max_element(likeness.begin() + 1, likeness.end() - 1);
+  const double curve = top[-1] - 2 * top[0] + top[1];
+  const double fraction = curve < 0 ? std::clamp(0.5 * (top[-1] - top[1]) / curve, -0.5, 0.5) : 0;
+  return {static_cast<double>(top - likeness.begin() - reach) + fraction, *top};
+}
+
+Plane narrowed(const Plane& plane) {
+  constexpr int kMostColumns = 256;
+  Plane narrow;
+  cv::resize(plane, narrow, {std::min(kMostColumns, std::max(1, plane.cols / 2)), plane.rows}, 0, 0, cv::INTER_AREA);
+  return narrow;
+}
+
+struct Relation {
+  Shift down;   ///< Its line delay.
+  Shift along;  ///< In pixels, to the right.
+};
+
+Relation relate(const Plane& first, const Plane& other) {
+  constexpr int kLongestDelay = 128;
+  constexpr int kRowsAlong = 64;
+  Relation relation;
+  if (first.rows >= 12)
+    relation.down = shift_between(narrowed(first), narrowed(other), std::min(kLongestDelay, first.rows / 3));
+  const int delay = relation.down.likeness > kRelated ? cvRound(relation.down.amount) : 0;
+  const int rows = first.rows - std::abs(delay);
+  const auto turned = [&](const Plane& plane, int from) {
+    Plane fewer;
+    cv::resize(plane.rowRange(from, from + rows), fewer, {plane.cols, std::min(kRowsAlong, rows)}, 0, 0,
+               cv::INTER_AREA);
+    return Plane(fewer.t());
+  };
+  if (first.cols >= 12)
+    relation.along = shift_between(turned(first, std::max(0, -delay)), turned(other, std::max(0, delay)), 2);
+  relation.along.amount *= -1;
+  return relation;
+}
+
+/// The directions that make neighbouring segments meet best. The first is taken to run forward.
+std::vector<bool> find_directions(const std::vector<Plane>& planes) {
+  std::vector<bool> reversed = {false};
+  const auto mismatch = [&](std::size_t left, bool left_reversed, bool right_reversed) {
+    const Plane step = planes[left].col(left_reversed ? 0 : planes[left].cols - 1) -
+                       planes[left + 1].col(right_reversed ? planes[left].cols - 1 : 0);
+    return cv::norm(step - cv::mean(step), cv::NORM_L1) + 0.2 * cv::norm(step, cv::NORM_L1);
+  };
+  const auto best_of = [&](bool first) { return std::min(mismatch(0, first, false), mismatch(0, first, true)); };
+  reversed[0] = best_of(true) < 0.5 * best_of(false);
+  for (std::size_t left = 0; left + 1 < planes.size(); ++left)
+    reversed.push_back(mismatch(left, reversed[left], true) < 0.7 * mismatch(left, reversed[left], false));
+  return reversed;
+}
+
+void set_color(Draft& draft, std::size_t channel, Color color) {
+  draft.set(Draft::channel_table(channel), "color", fmt::format(R"("{}")", name_of(kColors, color)));
+}
+
+void describe_segments(const std::vector<Plane>& planes, Draft& draft) {
+  const auto reversed = find_directions(planes);
+  draft.set("sensor", "taps", R"("segmented")");
+  for (std::size_t channel = 0; channel < planes.size(); ++channel) {
+    set_color(draft, channel, Color::gray);
+    if (reversed[channel]) draft.set(Draft::channel_table(channel), "reverse", "true");
+  }
+  draft.note("channel", Certainty::likely,
+             "segments side by side, as each shows another picture. They are taken in wire order, and turned so that "
+             "their ends meet");
+}
+
+void describe_kinds(const std::vector<Relation>& relations, bool related, Draft& draft) {
+  const std::size_t count = relations.size();
+  const auto places =
+      std::ranges::minmax(relations, {}, [](const Relation& relation) { return relation.along.amount; });
+  const double width = places.max.along.amount - places.min.along.amount;
+  const bool are_taps =
+      related ? width > 1 - 1.5 / static_cast<double>(count) && (count != 6 || width > 0.67) : count % 3 != 0;
+  std::vector<std::size_t> by_place(count);
+  std::iota(by_place.begin(), by_place.end(), 0);
+  const std::size_t group = are_taps ? 1 : count % 3 == 0 ? 3 : count == 2 || count == 4 ? count : 1;
+  if (related && count > group)
+    std::ranges::stable_sort(by_place, {}, [&](std::size_t channel) { return relations[channel].along.amount; });
+  for (std::size_t first = 0; first < count; first += group) {
+    std::ranges::sort(std::span(by_place).subspan(first, group));
+    for (std::size_t member = 0; member < group; ++member) {
+      const std::size_t channel = by_place[first + member];
+      set_color(draft, channel, group < 3 ? (member == 0 ? Color::gray : Color::ir) : kColors[1 + member].value);
+      if (count > group) draft.set(Draft::channel_table(channel), "tap", std::to_string(first / group));
+    }
+  }
+  const std::string_view kind = group == 1 ? "interleaved taps of one row" : "colours";
+  if (!related)
+    return draft.note(
+        "channel", Certainty::guess,
+        fmt::format("{}, as is usual for {} channels; the scene has too little detail to show it", kind, count));
+  draft.note("channel", group == 1 || count == 3 ? Certainty::sure : Certainty::likely,
+             fmt::format("{}: they show the same picture, up to {:.2f} pixels apart along the line", kind, width));
+}
+
+void describe_delays(const std::vector<Relation>& relations, Draft& draft) {
+  const auto likeness = [](const Relation& relation) { return relation.down.likeness; };
+  const double weakest = likeness(std::ranges::min(relations, {}, likeness));
+  if (weakest < kRelated)
+    return draft.note("channel", Certainty::guess,
+                      "no line_delay: the scene does not change enough from line to line to show one");
+  const double earliest =
+      std::ranges::min(relations, {}, [](const Relation& relation) { return relation.down.amount; }).down.amount;
+  std::vector<double> measured;
+  bool whole = true;
+  for (const Relation& relation : relations) {
+    const double delay = measured.emplace_back(relation.down.amount - earliest);
+    const bool is_whole = std::abs(delay - std::round(delay)) < kLeastDelay;
+    whole &= is_whole;
+    if (delay >= kLeastDelay)
+      draft.set(Draft::channel_table(measured.size() - 1), "line_delay",
+                fmt::format("{}", is_whole ? std::round(delay) : std::round(100 * delay) / 100));
+  }
+  draft.note("channel", weakest > 0.6 && whole ? Certainty::sure : Certainty::likely,
+             fmt::format("line delays of {:.2f}, where the channels' edges match to {:.0f} %",
+                         fmt::join(measured, ", "), 100 * weakest));
+}
+
+/// Whether the channels' mean lines have broad shapes, and another one in each.
+bool differ_broadly(const std::vector<Plane>& planes) {
+  constexpr int kParts = 48;
+  constexpr double kLeastSlope = 150;
+  std::vector<Plane> slopes;
+  for (const Plane& plane : planes) {
+    Plane shape;
+    cv::resize(plane, shape, {kParts, 1}, 0, 0, cv::INTER_AREA);
+    const Plane& slope = slopes.emplace_back(shape.colRange(1, kParts) - shape.colRange(0, kParts - 1));
+    if (cv::norm(slope, cv::NORM_L1) < kLeastSlope * kParts) return false;
+    if (slopes.size() > 1 && slope.dot(slopes[0]) > 0.7 * cv::norm(slope) * cv::norm(slopes[0])) return false;
+  }
+  return true;
+}
+
+/// Under switched LEDs, a line is more like the third before it than like its neighbour.
+bool cycles_colors(const Plane& plane) {
+  const auto change = [&](int lag) {
+    return cv::norm(plane.rowRange(lag, plane.rows - 3 + lag), plane.rowRange(0, plane.rows - 3), cv::NORM_L1);
+  };
+  return plane.rows >= 12 && change(3) < 0.6 * std::min(change(1), change(2));
+}
+
+}  // namespace
+
+void describe_channels(const Picture& picture, std::size_t channels, Range active, bool ramp, Draft& draft) {
+  std::vector<Plane> planes;
+  std::vector<Relation> relations;
+  bool related = true;
+  bool unrelated = channels > 1;
+  for (std::size_t channel = 0; channel < channels; ++channel) {
+    const Plane& plane = planes.emplace_back(plane_of(picture, channels, channel, active));
+    const Relation& relation =
+        relations.emplace_back(channel == 0 ? Relation{{0, 1}, {0, 1}} : relate(planes[0], plane));
+    related &= relation.along.likeness > kRelated;
+    unrelated &= channel == 0 || relation.along.likeness < kRelated / 2;
+    for (std::size_t other = 0; other < channel && !ramp; ++other) {
+      if (cv::countNonZero(plane != planes[other]) < static_cast<int>(plane.total() / 100)) {
+        draft.add_fault(fmt::format("channels {} and {} carry the same data", other, channel));
+      }
+    }
+  }
+  // Channels that differ are segments only if they show a scene, and not just their own noise.
+  const bool has_scene = std::ranges::any_of(planes, [](const Plane& plane) {
+    return plane.rows >= 12 && plane.cols >= 8 &&
+           shift_between(narrowed(plane.colRange(0, plane.cols - 4)), narrowed(plane.colRange(4, plane.cols)), 2)
+                   .likeness > kRelated &&
+           shift_between(plane.col(plane.cols / 2), plane.col(plane.cols / 2 + 1), 2).likeness > kRelated;
+  });
+  const bool differ = (unrelated && has_scene) || (!related && differ_broadly(planes));
+  const bool leds = draft.states("sensor", "line_colors") || cycles_colors(planes[0]);
+  if (leds && !draft.states("sensor", "line_colors")) {
+    draft.set("sensor", "line_colors", R"(["red", "green", "blue"])");
+    draft.note("sensor", Certainty::likely,
+               "switched LEDs, as every third line is alike. Which comes first cannot be seen");
+  }
+  if (draft.stated_channels() > 0) {
+    draft.note("channel", Certainty::stated, "the channels' colours and taps");
+  } else if (channels > 1 && (differ || leds)) {
+    return describe_segments(planes, draft);
+  } else if (channels > 1) {
+    describe_kinds(relations, related, draft);
+  }
+  if (channels > 1 && !leds && !unrelated) describe_delays(relations, draft);
+}
+
+}  // namespace linescan::probe

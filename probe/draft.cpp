@@ -1,0 +1,94 @@
+#include "probe/draft.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/toml_table.h"
+#include "core/version.h"
+
+namespace linescan::probe {
+namespace {
+
+constexpr std::array kTableOrder = {"afe", "afe.settings", "wire", "framing", "udp", "sensor", "color"};
+
+std::string as_comment(const std::string& text) {
+  constexpr std::size_t kColumns = 110;
+  std::string comment;
+  for (std::string rest = one_line(text); !rest.empty();) {
+    const std::size_t end = rest.size() <= kColumns ? rest.size() : std::min(rest.size(), rest.rfind(' ', kColumns));
+    comment += (comment.empty() ? "# " : "#   ") + rest.substr(0, end) + "\n";
+    rest.erase(0, end + 1);
+  }
+  return comment;
+}
+
+}  // namespace
+
+std::string list_of(const std::vector<int>& numbers) { return fmt::format("[{}]", fmt::join(numbers, ", ")); }
+
+std::string Draft::channel_table(std::size_t index) { return fmt::format("channel {}", index); }
+
+void Draft::state(const std::string& text, const std::string& name) {
+  const auto root = TomlTable::parse(decode_text(text), name);
+  root.allow({"format", "afe", "wire", "framing", "udp", "sensor", "channel", "color"});
+  const auto take = [&](const std::string& into, const TomlTable& table) {
+    auto& entries = tables_[into];
+    for (const auto& key : table.keys()) {
+      if (into != "afe" || key != "settings") entries.push_back({key, table.spelled(key), true});
+    }
+  };
+  for (const std::string table : kTableOrder)
+    take(table, table == "afe.settings" ? root.table("afe").table("settings") : root.table(table));
+  for (const TomlTable& channel : root.tables("channel")) take(channel_table(stated_channels_++), channel);
+}
+
+void Draft::set(const std::string& table, const std::string& key, const std::string& value) {
+  auto& entries = tables_[table];
+  const auto found = std::ranges::find(entries, key, &Entry::key);
+  if (found == entries.end()) {
+    entries.push_back({key, value});
+  } else if (!found->stated) {
+    found->value = value;
+  }
+}
+
+bool Draft::states(const std::string& table, const std::string& key) const {
+  return tables_.contains(table) &&
+         std::ranges::any_of(tables_.at(table), [&](const Entry& entry) { return entry.stated && entry.key == key; });
+}
+
+std::string Draft::keys_of(const std::string& table) const {
+  std::string text;
+  if (!tables_.contains(table)) return text;
+  for (const Entry& entry : tables_.at(table)) text += fmt::format("{} = {}\n", entry.key, entry.value);
+  return text;
+}
+
+bool Draft::is_sure() const {
+  return std::ranges::all_of(findings_, [](const Finding& finding) { return finding.certainty <= Certainty::sure; });
+}
+
+std::string Draft::text() const {
+  const auto comments_on = [&](const std::string& table) {
+    std::string comments;
+    for (const Finding& finding : findings_) {
+      if (finding.table == table)
+        comments += as_comment(fmt::format("{}: {}", name_of(kCertainties, finding.certainty), finding.text));
+    }
+    return comments;
+  };
+  std::string text = fmt::format("# Probed by {}.\n", kSoftware) + as_comment(std::string(kUnknowable));
+  for (const auto& fault : faults_) text += as_comment("fault: " + fault);
+  text += "format = 1\n";
+  for (const std::string table : kTableOrder) {
+    if (const auto keys = keys_of(table); !keys.empty())
+      text += fmt::format("\n[{}]\n{}{}", table, comments_on(table), keys);
+  }
+  text += "\n" + comments_on("channel");
+  for (std::size_t index = 0; tables_.contains(channel_table(index)); ++index)
+    text += "[[channel]]\n" + keys_of(channel_table(index));
+  return text;
+}
+
+}  // namespace linescan::probe

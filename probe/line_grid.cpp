@@ -1,0 +1,87 @@
+#include "probe/line_grid.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+namespace linescan::probe {
+
+LineGrid LineGrid::shifted(std::ptrdiff_t bytes, std::size_t stream_bytes) const {
+  LineGrid grid = *this;
+  std::erase_if(grid.starts, [&](std::size_t start) {
+    const bool inside = static_cast<std::ptrdiff_t>(start) + bytes >= 0 && start + bytes + line_bytes <= stream_bytes;
+    return !inside || (bytes != 0 && !blanking &&
+                       !std::ranges::binary_search(starts, bytes > 0 ? start + line_bytes : start - line_bytes));
+  });
+  for (std::size_t& start : grid.starts) start += bytes;
+  return grid;
+}
+
+double LineGrid::share_of(std::size_t stream_bytes) const {
+  const double share = static_cast<double>((starts.size() + 2) * line_bytes) / static_cast<double>(stream_bytes);
+  return std::min(share, 1.0) * (blanking || slips > 2 + starts.size() / 20 ? 0.8 : 1);
+}
+
+bool LineGrid::is_better_than(const std::optional<LineGrid>& other, std::size_t stream_bytes) const {
+  if (!other) return true;
+  const double mine = share_of(stream_bytes);
+  const double theirs = other->share_of(stream_bytes);
+  return std::min(mine, theirs) > 0.9 ? 3 * line_bytes < 2 * other->line_bytes : mine > theirs + 0.02;
+}
+
+std::size_t find_pixel_bytes(Stream stream) {
+  constexpr std::size_t kLongestPixel = 128;
+  constexpr std::size_t kWords = 40000;
+  if (stream.size() < 2 * kLongestPixel) return 1;
+  const std::size_t step = std::max<std::size_t>(1, (stream.size() - 2 * kLongestPixel) / kWords) | 1;
+  std::array<double, kLongestPixel + 1> mismatch{};
+  for (std::size_t at = 0; at + kLongestPixel + 8 < stream.size(); at += step) {
+    std::uint64_t here = 0;
+    std::memcpy(&here, &stream[at], 8);
+    for (std::size_t lag = 1; lag <= kLongestPixel; ++lag) {
+      std::uint64_t there = 0;
+      std::memcpy(&there, &stream[at + lag], 8);
+      mismatch[lag] += std::popcount(here ^ there);
+    }
+  }
+  const auto best = static_cast<std::size_t>(std::min_element(mismatch.begin() + 1, mismatch.end()) - mismatch.begin());
+  std::size_t lag = 1;
+  while (best % lag != 0 || mismatch[lag] > 1.01 * mismatch[best]) ++lag;
+  return lag;
+}
+
+std::vector<float> bit_shares(Stream stream, std::span<const std::size_t> starts, std::size_t line_bytes) {
+  // Eight counters of a byte each fit one addition, and are emptied before they can overflow.
+  std::array<std::uint64_t, 256> spread{};
+  for (std::uint64_t bit = 0; bit < 8 * spread.size(); ++bit)
+    spread[bit / 8] |= (bit / 8 >> bit % 8 & 1) << 8 * (bit % 8);
+  std::vector<float> shares(8 * line_bytes);
+  for (std::size_t first = 0; first < starts.size(); first += 255) {
+    std::vector<std::uint64_t> counts(line_bytes);
+    for (const std::size_t start : starts.subspan(first, std::min<std::size_t>(255, starts.size() - first))) {
+      for (std::size_t byte = 0; byte < line_bytes; ++byte) counts[byte] += spread[stream[start + byte]];
+    }
+    for (std::size_t bit = 0; bit < shares.size(); ++bit)
+      shares[bit] += static_cast<float>(counts[bit / 8] >> 8 * (bit % 8) & 0xFF);
+  }
+  for (float& share : shares) share /= static_cast<float>(starts.size());
+  return shares;
+}
+
+std::optional<LineGrid> find_line_grid(Stream stream) {
+  const std::size_t pixel_bytes = find_pixel_bytes(stream);
+  auto grid = grid_by_pulse(stream);
+  const auto pattern = grid_by_pattern(stream, pixel_bytes);
+  // A header's bit can pulse too, and only in every few lines if the header shifts the words.
+  if (pattern && pattern->is_better_than(grid, stream.size())) grid = pattern;
+  // A still scene has marks of its own, which come and go.
+  if (!grid || grid->share_of(stream.size()) < 0.9 || grid->starts.size() < 4 * kLeastLines) {
+    const auto alike = grid_by_likeness(stream, pixel_bytes);
+    const bool is_finer = alike && grid && alike->line_bytes < grid->line_bytes * 3 / 2;
+    if (!grid || (is_finer && alike->is_sure && alike->is_better_than(grid, stream.size()))) grid = alike;
+  }
+  if (grid) grid->pixel_bytes = pixel_bytes;
+  return grid;
+}
+
+}  // namespace linescan::probe

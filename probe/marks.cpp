@@ -1,0 +1,188 @@
+// Finds lines by what recurs once in each.
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <map>
+#include <unordered_map>
+#include <utility>
+
+#include "probe/line_grid.h"
+
+namespace linescan::probe {
+namespace {
+
+constexpr std::size_t kSearchedBytes = 8 << 20;
+constexpr std::size_t kWidestPulseWords = 64;
+
+/// Marks at one distance, or under blanking at nearly one, that cover most of a stream.
+std::optional<LineGrid> grid_from(const std::vector<std::size_t>& marks, std::size_t stream_bytes,
+                                  LineGrid::Basis basis) {
+  std::map<std::size_t, std::size_t> covered;
+  for (std::size_t i = 1; i < marks.size(); ++i) covered[marks[i] - marks[i - 1]] += marks[i] - marks[i - 1];
+  if (covered.empty()) return std::nullopt;
+  const auto [common, bytes] = *std::ranges::max_element(covered, {}, [](const auto& entry) { return entry.second; });
+  std::size_t near_bytes = 0;
+  std::size_t shortest = common;
+  for (const auto& [distance, sum] : covered) {
+    if (distance < common * 3 / 4 || distance > common * 5 / 4) continue;
+    near_bytes += sum;
+    shortest = std::min(shortest, distance);
+  }
+  LineGrid grid;
+  grid.basis = basis;
+  grid.blanking = bytes < near_bytes * 6 / 10;
+  grid.line_bytes = grid.blanking ? shortest : common;
+  for (std::size_t i = 1; i < marks.size(); ++i) {
+    const std::size_t distance = marks[i] - marks[i - 1];
+    if (grid.blanking ? distance >= shortest && distance <= common * 5 / 4 : distance == common) {
+      grid.slips += !grid.starts.empty() && !grid.blanking && grid.starts.back() + common != marks[i - 1] ? 1 : 0;
+      grid.starts.push_back(marks[i - 1]);
+    }
+  }
+  const std::size_t reach = (grid.starts.size() + 2) * common;
+  const bool covers = grid.blanking ? near_bytes + 3 * common > stream_bytes * 9 / 10 : reach > stream_bytes * 7 / 10;
+  if (!covers || grid.starts.size() < (grid.blanking ? 16 : kLeastLines) || grid.line_bytes < kLeastLineBytes)
+    return std::nullopt;
+  return grid;
+}
+
+/// Where a bit of words of this size leaves a level that it has held for long, and soon goes back for as long.
+/// Indexed by twice the bit plus the level that it takes.
+std::array<std::vector<std::size_t>, 16> find_pulses(Stream stream, std::size_t word_bytes) {
+  constexpr std::size_t kQuietWords = 32;
+  constexpr std::size_t kMostPulses = 1 << 18;
+  std::array<std::vector<std::size_t>, 16> pulses;
+  for (std::size_t phase = 0; phase < word_bytes; ++phase) {
+    std::array<std::size_t, 8> rise{};
+    std::array<std::size_t, 8> fall{};
+    std::array<std::size_t, 8> rise_before{};
+    unsigned restless = 0;  // Bits that changed too often to need a closer look.
+    for (std::size_t block = phase + word_bytes; block < stream.size(); block += kQuietWords * word_bytes) {
+      const std::size_t end = std::min(stream.size(), block + kQuietWords * word_bytes);
+      unsigned once = 0;
+      unsigned twice = 0;
+      unsigned thrice = 0;
+      for (std::size_t at = block; at < end; at += word_bytes) {
+        const unsigned changed = stream[at] ^ stream[at - word_bytes];
+        thrice |= twice & changed;
+        twice |= once & changed;
+        once |= changed;
+      }
+      for (std::size_t at = block; at < end && (once & ~thrice) != 0; at += word_bytes) {
+        for (unsigned changed = (stream[at] ^ stream[at - word_bytes]) & ~thrice; changed != 0;
+             changed &= changed - 1) {
+          const int bit = std::countr_zero(changed);
+          rise_before[bit] = std::exchange(rise[bit], std::exchange(fall[bit], at));
+          const std::size_t width = at - rise[bit];
+          auto& list = pulses[2 * bit + 1 - (stream[at] >> bit & 1)];
+          if ((restless >> bit & 1) == 0 && width <= kWidestPulseWords * word_bytes && list.size() < kMostPulses &&
+              rise[bit] - rise_before[bit] >= std::max(3 * width, kQuietWords * word_bytes)) {
+            list.push_back(rise[bit]);
+          }
+        }
+      }
+      restless = thrice;
+    }
+  }
+  for (auto& list : pulses) std::ranges::sort(list);
+  return pulses;
+}
+
+/// Whether the bit is at rest over most of the line that a pulse starts.
+bool is_lone_pulse(Stream stream, const LineGrid& grid, std::size_t word_bytes, std::size_t bit) {
+  const std::size_t start = grid.starts[grid.starts.size() / 2];
+  std::size_t changes = 0;
+  for (std::size_t at = word_bytes; at < grid.line_bytes; at += word_bytes)
+    changes += (stream[start + at] ^ stream[start + at - word_bytes]) >> bit & 1;
+  return changes <= 1 && grid.line_bytes % word_bytes == 0;
+}
+
+std::vector<std::size_t> places_of(Stream stream, std::uint32_t pattern) {
+  std::vector<std::size_t> places;
+  const std::uint8_t* from = stream.data();
+  const std::uint8_t* end = from + stream.size();
+  while ((from = static_cast<const std::uint8_t*>(::memmem(from, end - from, &pattern, sizeof pattern))) != nullptr &&
+         places.size() < stream.size() / kLeastLineBytes) {
+    places.push_back(from++ - stream.data());
+  }
+  return places;
+}
+
+}  // namespace
+
+std::optional<LineGrid> grid_by_pulse(Stream stream) {
+  const Stream searched = stream.first(std::min(stream.size(), kSearchedBytes));
+  std::optional<LineGrid> best;
+  std::pair<std::size_t, std::size_t> best_lane;
+  for (std::size_t word_bytes = 1; word_bytes <= 8; ++word_bytes) {
+    const auto pulses = find_pulses(searched, word_bytes);
+    for (std::size_t lane = 0; lane < pulses.size(); ++lane) {
+      auto grid = grid_from(pulses[lane], searched.size(), LineGrid::Basis::pulse);
+      if (!grid || !is_lone_pulse(stream, *grid, word_bytes, lane / 2)) continue;
+      if (!grid->is_better_than(best, searched.size())) continue;
+      best = std::move(grid);
+      best_lane = {word_bytes, lane};
+    }
+  }
+  if (!best || searched.size() == stream.size()) return best;
+  const auto whole =
+      grid_from(find_pulses(stream, best_lane.first)[best_lane.second], stream.size(), LineGrid::Basis::pulse);
+  return whole ? whole : best;
+}
+
+LineGrid grid_by_marker(Stream stream, LineGrid grid, std::span<const std::uint8_t> marker) {
+  const auto is_marked = [&](std::size_t at) { return std::ranges::equal(stream.subspan(at, marker.size()), marker); };
+  grid.basis = LineGrid::Basis::pattern;
+  grid.starts.clear();
+  grid.slips = 0;
+  for (std::size_t at = 0; at + grid.line_bytes + marker.size() <= stream.size(); ++at) {
+    if (!is_marked(at) || !is_marked(at + grid.line_bytes)) continue;
+    grid.slips += !grid.starts.empty() && grid.starts.back() + grid.line_bytes != at ? 1 : 0;
+    grid.starts.push_back(at);
+    at += grid.line_bytes - 1;
+  }
+  return grid;
+}
+
+std::optional<LineGrid> grid_by_pattern(Stream stream, std::size_t pixel_bytes) {
+  constexpr int kTableBits = 20;
+  constexpr std::size_t kCandidates = 12;
+  struct Seen {
+    std::uint32_t pattern = 0;
+    std::uint32_t place = 0;
+    std::uint32_t distance = 0;
+  };
+  const Stream searched = stream.first(std::min(stream.size(), kSearchedBytes));
+  std::vector<Seen> table(1 << kTableBits);
+  std::unordered_map<std::uint32_t, std::size_t> votes;
+  for (std::uint32_t at = 0; at + 4 <= searched.size(); ++at) {
+    std::uint32_t pattern = 0;
+    std::memcpy(&pattern, &stream[at], sizeof pattern);
+    Seen& seen = table[pattern * 2654435761U >> (32 - kTableBits)];
+    const std::uint32_t distance = seen.pattern == pattern ? at - seen.place : 0;
+    const std::uint32_t change = std::max(distance, seen.distance) - std::min(distance, seen.distance);
+    if (distance >= std::max(kLeastLineBytes, 8 * pixel_bytes) && change <= distance / 8)
+      votes[pattern] += change == 0 ? 2 : 1;
+    seen = {pattern, at, distance};
+  }
+  std::vector<std::pair<std::size_t, std::uint32_t>> ranked;
+  ranked.reserve(votes.size());
+  for (const auto& [pattern, count] : votes) ranked.emplace_back(count, pattern);
+  std::ranges::sort(ranked, std::greater());
+  ranked.resize(std::min(ranked.size(), kCandidates));
+
+  std::optional<LineGrid> best;
+  std::uint32_t best_pattern = 0;
+
+  for (const auto& candidate : ranked) {
+    auto grid = grid_from(places_of(searched, candidate.second), searched.size(), LineGrid::Basis::pattern);
+    if (!grid || !grid->is_better_than(best, searched.size())) continue;
+    best = std::move(grid);
+    best_pattern = candidate.second;
+  }
+  if (!best) return best;
+  const auto whole = grid_from(places_of(stream, best_pattern), stream.size(), LineGrid::Basis::pattern);
+  return whole ? whole : best;
+}
+
+}  // namespace linescan::probe

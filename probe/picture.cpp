@@ -1,0 +1,186 @@
+#include "probe/picture.h"
+
+#include <algorithm>
+
+#include "core/limits.h"
+#include "core/statistics.h"
+
+namespace linescan::probe {
+namespace {
+
+/// For each word, the mean size of its difference from the one `lag` before it, round the line's end.
+std::vector<float> steps_along(const Picture& picture, int lag) {
+  std::vector<float> steps(picture.cols);
+  for (int y = 0; y < picture.rows; ++y) {
+    const std::uint16_t* row = picture[y];
+    for (int x = 0; x < lag; ++x) steps[x] += static_cast<float>(std::abs(row[x] - row[x + picture.cols - lag]));
+    for (int x = lag; x < picture.cols; ++x) steps[x] += static_cast<float>(std::abs(row[x] - row[x - lag]));
+  }
+  for (float& step : steps) step /= static_cast<float>(picture.rows);
+  return steps;
+}
+
+Picture some_rows(const Picture& picture, int most) {
+  const int step = (picture.rows + most - 1) / most;
+  return {picture.rows / step, picture.cols, const_cast<std::uint16_t*>(picture[0]), picture.step * step};
+}
+
+/// Without the largest few, which a line's ends and defects give.
+double typical(std::vector<float> values) {
+  const float limit = quantile(values, 0.98);
+  for (float& value : values) value = std::min(value, limit);
+  return cv::mean(values)[0];
+}
+
+/// Whether the columns' means differ steadily from those half a period on.
+bool zigzags(const Picture& picture, int period) {
+  cv::Mat_<float> means;
+  cv::reduce(picture, means, 0, cv::REDUCE_AVG, CV_32F);
+  const int half = period / 2;
+  for (int phase = 0; phase < half; ++phase) {
+    std::vector<float> bends;
+    for (int x = half + phase; x + half < means.cols; x += period)
+      bends.push_back(2 * means(x) - means(x - half) - means(x + half));
+    const Spread spread = Spread::of(bends);
+    if (std::abs(spread.center) > std::max(64.0F, 8 * spread.sigma / std::sqrt(static_cast<float>(bends.size()))))
+      return true;
+  }
+  return false;
+}
+
+struct ColumnFacts {
+  std::vector<float> level;
+  std::vector<float> spread;
+};
+
+ColumnFacts facts_of(const cv::Mat_<float>& plane) {
+  cv::Mat_<float> mean;
+  cv::Mat_<float> deviation;
+  cv::reduce(plane, mean, 0, cv::REDUCE_AVG);
+  cv::reduce(cv::abs(plane - cv::repeat(mean, plane.rows, 1)), deviation, 0, cv::REDUCE_AVG);
+  return {{mean.begin(), mean.end()}, {deviation.begin(), deviation.end()}};
+}
+
+/// How many pixels from the start are dummies, and whether their level is the high end.
+std::pair<std::size_t, bool> leading_dummies(const cv::Mat_<float>& plane) {
+  constexpr std::size_t kLeastDummies = 3;
+  const ColumnFacts facts = facts_of(plane);
+  const auto size = static_cast<std::size_t>(plane.cols);
+  if (size < 8 * kLeastDummies) return {};
+  const float level = median(std::vector(facts.level.begin(), facts.level.begin() + kLeastDummies));
+  const float spread = median(std::vector(facts.spread.begin(), facts.spread.begin() + kLeastDummies));
+  const float tolerance = std::max(6 * spread, 400.0F);
+  const auto is_dummy = [&](std::size_t x) {
+    return std::abs(facts.level[x] - level) < tolerance && facts.spread[x] < 2 * spread + 16;
+  };
+  std::size_t end = 0;
+  while (end < size / 3 && (is_dummy(end) || (is_dummy(end + 1) && is_dummy(end + 2)))) ++end;
+  if (end < kLeastDummies || end >= size / 3) return {};
+
+  const float step = facts.level[end + 1] - level;
+  const cv::Mat_<float> inside = plane.colRange(static_cast<int>(end) + 1, plane.cols);
+  const double beyond = cv::countNonZero(step > 0 ? inside < level - tolerance : inside > level + tolerance) /
+                        static_cast<double>(inside.total());
+  // A scene's own dark edge fades in, or its pixels follow the scene as the next ones do.
+  const bool is_abrupt =
+      std::abs(step) > std::max(2 * tolerance, 0.6F * std::abs(facts.level[std::min(end + 6, size - 1)] - level));
+  const bool is_still = spread < 0.01F * 65535;
+  return is_abrupt && is_still && beyond < 0.002 ? std::pair(end, step < 0) : std::pair<std::size_t, bool>();
+}
+
+}  // namespace
+
+cv::Mat_<float> plane_of(const Picture& picture, std::size_t channels, std::size_t channel, Range pixels) {
+  cv::Mat_<float> plane(picture.rows, static_cast<int>(pixels.size()));
+  for (int y = 0; y < plane.rows; ++y) {
+    for (int x = 0; x < plane.cols; ++x) plane(y, x) = picture[y][(pixels.begin + x) * channels + channel];
+  }
+  return plane;
+}
+
+ChannelCount count_channels(const Picture& picture) {
+  const Picture rows = some_rows(picture, 128);
+  const int most = std::min<int>(limits::kChannels, picture.cols / 8);
+  std::vector<double> roughness(most + 1, 1e9);
+  for (int lag = 1; lag <= most; ++lag) roughness[lag] = typical(steps_along(rows, lag));
+  const auto best = static_cast<int>(std::ranges::min_element(roughness) - roughness.begin());
+  int channels = 1;
+  while (channels < best && (best % channels != 0 || roughness[channels] > 1.03 * roughness[best])) ++channels;
+  if (channels > 1) return {static_cast<std::size_t>(channels), roughness[1] > 1.15 * roughness[channels]};
+
+  // Equal colours of a gray scene: the step from one pixel to the next is larger than those within it.
+  const auto steps = steps_along(rows, 1);
+  for (int period = 2; period <= std::min(most, 4); ++period) {
+    std::vector<double> by_phase;
+    for (int phase = 0; phase < period; ++phase) {
+      std::vector<float> some;
+      for (int x = phase; x < picture.cols; x += period) some.push_back(steps[x]);
+      by_phase.push_back(typical(some));
+    }
+    std::ranges::sort(by_phase, std::greater());
+    if (period > 2 && by_phase[0] > 1.25 * by_phase[1])
+      return {static_cast<std::size_t>(period), by_phase[0] > 1.6 * by_phase[1]};
+  }
+  // Taps that differ by less than neighbouring pixels do still leave a steady zigzag.
+  for (const int period : {4, 2}) {
+    if (period <= most && zigzags(rows, period)) return {static_cast<std::size_t>(period), false};
+  }
+  return {1, most >= 3 && roughness[3] > 1.3 * roughness[1]};
+}
+
+std::pair<std::size_t, std::size_t> count_filler(const Picture& picture) {
+  constexpr float kRandomStep = 0.15F * 65535;
+  cv::Mat changes;
+  cv::Mat_<float> steps;
+  cv::absdiff(picture.rowRange(1, picture.rows), picture.rowRange(0, picture.rows - 1), changes);
+  cv::reduce(changes, steps, 0, cv::REDUCE_AVG, CV_32F);
+  const std::vector<float> sizes(steps.begin(), steps.end());
+  const float limit = std::max(kRandomStep, 4 * median(sizes));
+  const auto is_picture = [&](float step) { return step < limit; };
+  return {std::ranges::find_if(sizes, is_picture) - sizes.begin(),
+          std::find_if(sizes.rbegin(), sizes.rend(), is_picture) - sizes.rbegin()};
+}
+
+Seam find_seam(const Picture& picture, std::size_t channels) {
+  const Picture rows = some_rows(picture, 256);
+  const auto words = static_cast<std::size_t>(picture.cols);
+  const auto steps = steps_along(rows, static_cast<int>(channels));
+  const auto steps_over_two = steps_along(rows, static_cast<int>(2 * channels));
+  // A defective column steps back at once, which a seam does not.
+  std::vector<float> seams(words);
+  for (std::size_t word = 0; word < words; ++word) {
+    for (std::size_t at = word; at < word + channels; ++at) {
+      seams[word] += std::min({steps[at % words], steps_over_two[at % words], steps_over_two[(at + channels) % words]});
+    }
+  }
+  const auto best = static_cast<std::size_t>(std::ranges::max_element(seams) - seams.begin());
+  std::size_t second = best;
+  for (std::size_t word = 0; word < words; ++word) {
+    const std::size_t apart = std::min((word + words - best) % words, (best + words - word) % words);
+    if (apart >= 2 * channels && (second == best || seams[word] > seams[second])) second = word;
+  }
+  if (seams[best] > 2 * seams[second]) return {best, true};
+  if (seams[0] > 0.5F * seams[best]) return {0, false};
+
+  // Two steps may be the two ends of the dummy pixels, which usually open the line.
+  for (const std::size_t word : {best, second}) {
+    Picture turned;
+    cv::hconcat(rows.colRange(static_cast<int>(word), rows.cols), rows, turned);
+    if (find_crop(turned.colRange(0, rows.cols), channels).active.begin > 0) return {word, false};
+  }
+  return {seams[best] > 3 * median(seams) ? best : 0, false};
+}
+
+Crop find_crop(const Picture& picture, std::size_t channels) {
+  const Picture rows = some_rows(picture, 128);
+  const std::size_t pixels = picture.cols / channels;
+  cv::Mat_<float> sum = plane_of(rows, channels, 0, {0, pixels}) / static_cast<double>(channels);
+  for (std::size_t channel = 1; channel < channels; ++channel)
+    sum += plane_of(rows, channels, channel, {0, pixels}) / static_cast<double>(channels);
+  const auto [leading, leading_high] = leading_dummies(sum);
+  cv::flip(sum, sum, 1);
+  const auto [trailing, trailing_high] = leading_dummies(sum);
+  return {{leading, pixels - trailing}, leading > 0 ? leading_high : trailing_high};
+}
+
+}  // namespace linescan::probe
