@@ -135,8 +135,9 @@ void describe_kinds(const std::vector<Relation>& relations, bool related, Draft&
     return draft.note(
         "channel", Certainty::guess,
         fmt::format("{}, as is usual for {} channels; the scene has too little detail to show it", kind, count));
-  draft.note("channel", group == 1 || count == 3 ? Certainty::sure : Certainty::likely,
-             fmt::format("{}: they show the same picture, up to {:.2f} pixels apart along the line", kind, width));
+  draft.note(
+      "channel", group == 1 || count == 3 ? Certainty::sure : Certainty::likely,
+      fmt::format("{}: they show the same picture, up to {:.2f} pixels apart along the line", kind, std::abs(width)));
 }
 
 void describe_delays(const std::vector<Relation>& relations, Draft& draft) {

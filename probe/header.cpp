@@ -61,6 +61,7 @@ class HeaderSearch {
         best_score = score;
       }
     }
+    if (best && !noise_free) extend(*best);
     if (best) describe(*best);
     return best;
   }
@@ -115,6 +116,18 @@ class HeaderSearch {
     for (int bytes = 0; bytes < 2 && size > 2 && is_weak(begin); ++bytes, --size) ++begin;
     for (int bytes = 0; bytes < 2 && size > 2 && is_weak(begin + size - 1); ++bytes) --size;
     return {begin, static_cast<std::size_t>(size), 0, {}, std::nullopt};
+  }
+
+  /// A preamble that repeats one word surprises only in its middle, since each end has the rest for neighbours.
+  void extend(Header& run) const {
+    const auto pixel = static_cast<std::ptrdiff_t>(grid_.pixel_bytes);
+    const auto continues = [&](std::ptrdiff_t at, std::ptrdiff_t inward) {
+      return run.size >= 4 * grid_.pixel_bytes && run.size < kLongestHeader && column(at).is_fixed &&
+             column(at).value != 0 && column(at).value == column(at + inward).value &&
+             column(at).value == column(at + 2 * inward).value;
+    };
+    for (; continues(run.begin - 1, pixel); ++run.size) --run.begin;
+    while (continues(run.begin + static_cast<std::ptrdiff_t>(run.size), -pixel)) ++run.size;
   }
 
   [[nodiscard]] float score_of(const Header& run) const {

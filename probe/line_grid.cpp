@@ -3,8 +3,23 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <opencv2/core.hpp>
 
 namespace linescan::probe {
+namespace {
+
+/// Whether a mark that recurs is only an oddity of the picture, whose lines are of another length.
+bool is_outdone(Stream stream, const LineGrid& marked, const LineGrid& alike) {
+  const auto bytes = static_cast<int>(stream.size() - std::max(marked.line_bytes, alike.line_bytes));
+  const auto unlike = [&](const LineGrid& grid) {
+    return cv::norm(cv::_InputArray(stream.data(), bytes), cv::_InputArray(&stream[grid.line_bytes], bytes),
+                    cv::NORM_HAMMING);
+  };
+  return marked.basis == LineGrid::Basis::pattern && !marked.blanking && alike.line_bytes % marked.line_bytes != 0 &&
+         unlike(alike) < 0.85 * unlike(marked);
+}
+
+}  // namespace
 
 LineGrid LineGrid::shifted(std::ptrdiff_t bytes, std::size_t stream_bytes) const {
   LineGrid grid = *this;
@@ -24,6 +39,7 @@ double LineGrid::share_of(std::size_t stream_bytes) const {
 
 bool LineGrid::is_better_than(const std::optional<LineGrid>& other, std::size_t stream_bytes) const {
   if (!other) return true;
+  if (basis == other->basis && line_bytes == other->line_bytes) return starts.size() > other->starts.size();
   const double mine = share_of(stream_bytes);
   const double theirs = other->share_of(stream_bytes);
   return std::min(mine, theirs) > 0.9 ? 3 * line_bytes < 2 * other->line_bytes : mine > theirs + 0.02;
@@ -78,7 +94,9 @@ std::optional<LineGrid> find_line_grid(Stream stream) {
   if (!grid || grid->share_of(stream.size()) < 0.9 || grid->starts.size() < 4 * kLeastLines) {
     const auto alike = grid_by_likeness(stream, pixel_bytes);
     const bool is_finer = alike && grid && alike->line_bytes < grid->line_bytes * 3 / 2;
-    if (!grid || (is_finer && alike->is_sure && alike->is_better_than(grid, stream.size()))) grid = alike;
+    if (!grid || (alike && is_outdone(stream, *grid, *alike)) ||
+        (is_finer && alike->is_sure && alike->is_better_than(grid, stream.size())))
+      grid = alike;
   }
   if (grid) grid->pixel_bytes = pixel_bytes;
   return grid;

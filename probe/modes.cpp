@@ -64,7 +64,11 @@ int count_oddities(const Wire& wire, const WordView& view) {
   bool on_top = true;
   for (const int position : wire.data_bits) {
     on_top &= !view.varies(position);
-    if (!view.varies(position)) oddities += on_top ? 1 : 3;
+    // A dead lane is likelier than as many stuck bits.
+    const bool lane_lives = std::ranges::any_of(wire.data_bits, [&](int other) {
+      return lane_of(wire, other) == lane_of(wire, position) && view.varies(other);
+    });
+    if (!view.varies(position)) oddities += on_top ? 1 : lane_lives ? 3 : 2;
   }
   for (const int position : view.varying) oddities += contains(wire.data_bits, position) ? 0 : 1;
   for (const auto& pulse : view.pulses)

@@ -101,6 +101,11 @@ class Prober {
     origin_ = grid_.starts.front();
     const bool stated_flag = draft_.keys_of("framing").find("flag") != std::string::npos;
     header_ = stated_flag ? std::nullopt : find_header(stream_, grid_);
+    // Without noise, the ramp's first words can pass for a marker.
+    if (ramp_ && header_ && !header_->counter) {
+      const auto plain = fit_wire(stream_, grid_, {0, grid_.line_bytes, true, std::nullopt});
+      if (plain && plain->has_one_pulse && 8 * grid_.line_bytes % plain->wire.word_bits == 0) header_.reset();
+    }
     // A flag may lie anywhere in its word, so the words are sought from a little before it.
     const std::ptrdiff_t shift = header_ ? header_->begin : grid_.basis == LineGrid::Basis::likeness ? 0 : -8;
     shift_grid(shift);
@@ -172,7 +177,7 @@ class Prober {
   void note_framing(const std::string& kind, Certainty certainty, const std::string& how) {
     draft_.set("framing", "kind", fmt::format(R"("{}")", kind));
     draft_.note("framing", certainty,
-                fmt::format("{} lines of {} bytes: {}", grid_.starts.size(), grid_.line_bytes, how));
+                fmt::format("lines of {} bytes, {} of them examined: {}", grid_.line_bytes, grid_.starts.size(), how));
     if (!grid_.blanking || kind == "fixed") return;
     draft_.set("framing", "blanking", "true");
     draft_.note(
@@ -225,7 +230,7 @@ class Prober {
   }
 
   void frame_by_header() {
-    const Header header = header_.value_or(Header{});
+    Header header = header_.value_or(Header{});
     const auto bytes_of_words = [&](std::size_t count) { return (count * wire_.word_bits + 7) / 8; };
     const std::size_t grain = 8 / std::gcd(wire_.word_bits, 8);
     const auto [leading, trailing] = count_filler(decode());
@@ -244,7 +249,13 @@ class Prober {
     const std::size_t marker_end = header.marker_offset + header.marker.size();
     const bool at_end = !header.marker.empty() && (origin_ + marker_end) % line == 0;
     const std::size_t start = at_end ? marker_end : header.marker.empty() ? 0 : header.marker_offset;
-    const std::size_t trailer = line - (first_byte_ - start) - bytes_of_words(words_);
+    std::size_t trailer = line - (first_byte_ - start) - bytes_of_words(words_);
+    // A marker's first byte can look like a pixel's, and is then left over at the line's end.
+    const std::size_t early =
+        !at_end && start == 0 && origin_ % line != 0 && trailer <= 2 && recurs_before_line(trailer) ? trailer : 0;
+    const Stream missed = stream_.subspan(grid_.starts.back() - early, header.marker.empty() ? 0 : early);
+    header.marker.insert(header.marker.begin(), missed.begin(), missed.end());
+    trailer -= missed.size();
     std::string how =
         header.marker.empty() ? "each has a header" : fmt::format("each carries {}", hex_bytes(header.marker));
     if (header.counter) how += " and a counter";
@@ -253,16 +264,25 @@ class Prober {
       draft_.set("framing", "skip_bytes", std::to_string(origin_ % line));
     if (!header.marker.empty()) draft_.set("framing", "marker", fmt::format(R"("{}")", hex_bytes(header.marker)));
     if (at_end) draft_.set("framing", "marker_at", R"("end")");
-    if (first_byte_ > start) draft_.set("framing", "header_bytes", std::to_string(first_byte_ - start));
+    if (first_byte_ > start) draft_.set("framing", "header_bytes", std::to_string(first_byte_ - start + missed.size()));
     if (trailer > 0) draft_.set("framing", "trailer_bytes", std::to_string(trailer));
     if (const auto& counter = header.counter; counter && (counter->offset >= start || !grid_.blanking)) {
       draft_.set("framing", "counter",
-                 fmt::format(R"({{ offset = {}, bytes = {}, endian = "{}" }})", (counter->offset + line - start) % line,
-                             counter->bytes, counter->big_endian ? "big" : "little"));
+                 fmt::format(R"({{ offset = {}, bytes = {}, endian = "{}" }})",
+                             (counter->offset + missed.size() + line - start) % line, counter->bytes,
+                             counter->big_endian ? "big" : "little"));
     }
     if (surplus > 0)
       draft_.note("framing", Certainty::likely,
                   fmt::format("{} words that make no whole pixel are counted to the header or trailer", surplus));
+  }
+
+  [[nodiscard]] bool recurs_before_line(std::size_t bytes) const {
+    const auto before = [&](std::size_t start) { return stream_.subspan(start - bytes, bytes); };
+    const auto same = std::ranges::count_if(std::span(grid_.starts).subspan(1), [&](std::size_t start) {
+      return std::ranges::equal(before(start), before(grid_.starts.back()));
+    });
+    return !grid_.blanking && 10 * same >= 9 * (std::ssize(grid_.starts) - 1);
   }
 
   /// Flips every data bit if the ramp falls.

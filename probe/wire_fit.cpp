@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/wire_modes.h"
+#include "probe/ramp.h"
 
 namespace linescan::probe {
 namespace {
@@ -54,11 +55,13 @@ std::vector<Alignment> rank_alignments(Stream stream, const LineGrid& grid, cons
          first < search.first_byte + group_bytes && 8 * first + kLeastWords * bits <= 8 * search.end_byte; ++first) {
       const WordView view(stream, grid, shares, bits, first, search.end_byte);
       if (view.varying.empty()) continue;
-      const Neighbours neighbours = view.neighbours(kQuickNeighbours, false, search.ramp);
-      if (!search.stated && repeats_within(view, neighbours)) continue;
+      const Neighbours neighbours = view.neighbours(kQuickNeighbours, false);
+      if (!search.stated && !search.ramp && repeats_within(view, neighbours)) continue;
       std::vector<int> changing = view.varying;
       std::erase_if(changing, [&](int position) { return neighbours.change_rate(position) == 0; });
-      ranked.push_back({view, neighbours.code_bits(neighbours.search(changing), changing) / bits});
+      const OrderFit fit =
+          search.ramp ? fit_ramp(view, kQuickNeighbours) : OrderFit{neighbours, neighbours.search(changing)};
+      ranked.push_back({view, fit.neighbours.code_bits(fit.order, changing) / bits});
     }
   }
   std::ranges::stable_sort(ranked, {}, &Alignment::cost);
@@ -74,8 +77,10 @@ struct Candidate {
 };
 
 Candidate examine(const WordView& view, const WireSearch& search) {
-  Candidate found = {&view, view.neighbours(kFullNeighbours, true, search.ramp), {}, {}, {}};
-  found.order = found.neighbours.search(view.varying);
+  auto [neighbours, order] =
+      search.ramp ? fit_ramp(view, kFullNeighbours) : OrderFit{view.neighbours(kFullNeighbours, true), {}};
+  if (!search.ramp) order = neighbours.search(view.varying);
+  Candidate found = {&view, std::move(neighbours), std::move(order), {}, {}};
   found.neighbours.set_scale(found.order);
   found.order = found.neighbours.improve(found.order, view.varying, 1.5);
   found.neighbours.set_scale(found.order);
@@ -112,6 +117,7 @@ void choose_flag(WireFit& fit, const WordView& view) {
   if (pulse.active_low != (std::ranges::count(wire.inverted_bits, pulse.position) > 0))
     wire.inverted_bits.push_back(pulse.position);
   fit.flag_word = pulse.first_word;
+  fit.has_one_pulse = view.pulses.size() == 1;
 }
 
 void note_order(WireFit& fit, const Candidate& best, std::size_t proven, bool is_stated) {

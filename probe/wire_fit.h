@@ -12,6 +12,7 @@ struct WireFit {
   std::optional<std::size_t> flag_word;
   std::vector<Finding> findings;
   std::vector<std::string> faults;
+  bool has_one_pulse = false;  ///< A header would break more constant bits than that.
 };
 
 struct WireSearch {

@@ -47,7 +47,7 @@ std::uint64_t WordView::word_at(std::size_t line, std::size_t index) const {
   return word >> bit % 8;
 }
 
-Neighbours WordView::neighbours(std::size_t count, bool rare, bool ramp) const {
+Neighbours WordView::neighbours(std::size_t count, bool rare) const {
   constexpr std::size_t kRareSearchWords = 3000000;
   constexpr int kWantedChanges = 400;
   const std::size_t lag = std::clamp<std::size_t>(8 * grid_->pixel_bytes / word_bits, 1, words / 4);
@@ -59,13 +59,13 @@ Neighbours WordView::neighbours(std::size_t count, bool rare, bool ramp) const {
 
   const auto offer = [&](std::size_t line, std::size_t index, bool across, bool always) {
     const std::uint64_t first = word_at(line, index);
-    const std::uint64_t second = across && !ramp ? word_at(line + 1, index) : word_at(line, index + lag);
+    const std::uint64_t second = across ? word_at(line + 1, index) : word_at(line, index + lag);
     if (!always && ((first ^ second) & wanted) == 0) return;
     for (std::uint64_t changed = (first ^ second) & wanted; changed != 0; changed &= changed - 1) {
       if (const int position = std::countr_zero(changed); ++changes[position] == kWantedChanges)
         wanted &= ~(std::uint64_t{1} << position);
     }
-    ramp ? found.add(first, second, word_at(line, index + 2 * lag)) : found.add_pair(first, second);
+    found.add_pair(first, second);
   };
   std::mt19937_64 random(1);
   const std::size_t span = words - 2 * lag;

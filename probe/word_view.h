@@ -23,7 +23,9 @@ class WordView {
            std::size_t end_byte);
 
   /// Neighbours along the line and across lines, drawn evenly. With `rare`, also some in which each seldom bit changes.
-  [[nodiscard]] Neighbours neighbours(std::size_t count, bool rare, bool ramp) const;
+  [[nodiscard]] Neighbours neighbours(std::size_t count, bool rare) const;
+  [[nodiscard]] std::size_t lines() const { return grid_->starts.size(); }
+  [[nodiscard]] std::uint64_t word_at(std::size_t line, std::size_t index) const;
   [[nodiscard]] bool varies(int position) const { return std::ranges::count(varying, position) > 0; }
 
   int word_bits;
@@ -35,7 +37,6 @@ class WordView {
 
  private:
   void classify(const std::vector<float>& shares, int position);
-  [[nodiscard]] std::uint64_t word_at(std::size_t line, std::size_t index) const;
 
   Stream stream_;
   const LineGrid* grid_;

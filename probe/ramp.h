@@ -1,0 +1,15 @@
+#pragma once
+
+#include "probe/word_view.h"
+
+namespace linescan::probe {
+
+struct OrderFit {
+  Neighbours neighbours;
+  BitOrder order;
+};
+
+/// The order in which the view's lines rise most evenly, with `count` triples of one channel's words to judge it by.
+OrderFit fit_ramp(const WordView& view, std::size_t count);
+
+}  // namespace linescan::probe
