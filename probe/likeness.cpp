@@ -102,7 +102,8 @@ std::optional<LineGrid> grid_by_likeness(Stream stream, std::size_t pixel_bytes)
     if (stream.size() % length != 0 || length % period == 0 || likeness[length] < 0.7 * likeness[top]) continue;
     LineGrid grid = grid_of_length(stream, length, pixel_bytes);
     grid.is_sure = false;
-    if (length > period + 3 * pixel_bytes) return grid;
+    const bool is_rival = length <= period + 3 * pixel_bytes && length % pixel_bytes == period % pixel_bytes;
+    if (length + 3 * pixel_bytes >= period && !is_rival) return grid;
   }
 
   std::vector<std::pair<double, std::size_t>> rivals;

@@ -3,23 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <opencv2/core.hpp>
 
 namespace linescan::probe {
-namespace {
-
-/// Whether a mark that recurs is only an oddity of the picture, whose lines are of another length.
-bool is_outdone(Stream stream, const LineGrid& marked, const LineGrid& alike) {
-  const auto bytes = static_cast<int>(stream.size() - std::max(marked.line_bytes, alike.line_bytes));
-  const auto unlike = [&](const LineGrid& grid) {
-    return cv::norm(cv::_InputArray(stream.data(), bytes), cv::_InputArray(&stream[grid.line_bytes], bytes),
-                    cv::NORM_HAMMING);
-  };
-  return marked.basis == LineGrid::Basis::pattern && !marked.blanking && alike.line_bytes % marked.line_bytes != 0 &&
-         unlike(alike) < 0.85 * unlike(marked);
-}
-
-}  // namespace
 
 LineGrid LineGrid::shifted(std::ptrdiff_t bytes, std::size_t stream_bytes) const {
   LineGrid grid = *this;
@@ -94,9 +79,7 @@ std::optional<LineGrid> find_line_grid(Stream stream) {
   if (!grid || grid->share_of(stream.size()) < 0.9 || grid->starts.size() < 4 * kLeastLines) {
     const auto alike = grid_by_likeness(stream, pixel_bytes);
     const bool is_finer = alike && grid && alike->line_bytes < grid->line_bytes * 3 / 2;
-    if (!grid || (alike && is_outdone(stream, *grid, *alike)) ||
-        (is_finer && alike->is_sure && alike->is_better_than(grid, stream.size())))
-      grid = alike;
+    if (!grid || (is_finer && alike->is_sure && alike->is_better_than(grid, stream.size()))) grid = alike;
   }
   if (grid) grid->pixel_bytes = pixel_bytes;
   return grid;

@@ -34,7 +34,7 @@ class Prober {
 
   void run() {
     const bool complete = stated_ && draft_.states("framing", "kind");
-    if (complete || !find_layout()) take_stated_layout();
+    if (complete || !find_layout(find_line_grid(stream_))) take_stated_layout();
     const Picture picture = decode();
     const Range active = crop(picture);
     describe_channels(picture, channels_, active, ramp_, draft_);
@@ -93,8 +93,7 @@ class Prober {
                 fmt::format("the wire and the framing, which give {} good lines", grid_.starts.size()));
   }
 
-  bool find_layout() {
-    const auto grid = find_line_grid(stream_);
+  bool find_layout(const std::optional<LineGrid>& grid) {
     if (!grid) return false;
     grid_ = *grid;
     if (grid_.basis != LineGrid::Basis::pattern && !grid_.blanking) follow_short_marker();
@@ -117,6 +116,8 @@ class Prober {
     }
     auto fit = fit_wire(stream_, grid_, search);
     if (!fit) return false;
+    // Uneven lines need a mark, so what recurred unevenly was part of the picture.
+    if (grid_.blanking && !header_ && !fit->flag_word) return find_layout(grid_by_likeness(stream_, grid_.pixel_bytes));
     wire_ = fit->wire;
     first_byte_ = fit->first_byte;
     words_ = 8 * (grid_.line_bytes - (header_ || wire_.word_bits % 8 != 0 ? first_byte_ : 0)) / wire_.word_bits;

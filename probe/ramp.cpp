@@ -9,16 +9,13 @@
 #include <utility>
 #include <vector>
 
-#include "core/limits.h"
-#include "core/statistics.h"
-
 namespace linescan::probe {
 namespace {
 
-constexpr int kRampPairs = 1500;
+constexpr int kRampPairs = 800;
 
 /// Along a ramp the distance of two words is a weighted sum of their bits' differences. The weights give the order.
-BitOrder order_by_weight(const WordView& view, std::size_t channels) {
+std::pair<BitOrder, std::size_t> order_by_weight(const WordView& view, std::size_t channels) {
   const auto& positions = view.varying;
   const int columns = static_cast<int>(positions.size());
   cv::Mat_<double> steps(kRampPairs, columns);
@@ -37,16 +34,14 @@ BitOrder order_by_weight(const WordView& view, std::size_t channels) {
     }
   }
   cv::Mat_<double> weights;
-  for (int round = 0; round < 4; ++round) {
-    cv::solve(steps.t() * steps, steps.t() * distances, weights, cv::DECOMP_SVD);
-    // Pairs across the ramp's end, or among dummy pixels, leave the fit.
-    const cv::Mat_<double> errors = cv::abs(steps * weights - distances);
-    std::vector<double> sizes(errors.begin(), errors.end());
-    const double limit = 3 * quantile(sizes, 0.8) + 1e-6;
+  cv::Mat_<double> trusted = steps.clone();
+  for (int round = 0; round < 8; ++round) {
+    cv::solve(trusted.t() * steps, trusted.t() * distances, weights, cv::DECOMP_SVD);
+    // Pairs across the ramp's end, or among dummy pixels, lose their say.
+    const cv::Mat_<double> errors = steps * weights - distances;
     for (int row = 0; row < kRampPairs; ++row) {
-      if (errors(row) <= limit) continue;
-      steps.row(row).setTo(0);
-      distances(row) = 0;
+      for (int column = 0; column < columns; ++column)
+        trusted(row, column) = steps(row, column) / (4 + errors(row) * errors(row));
     }
   }
   std::vector<int> ranked(columns);
@@ -56,13 +51,17 @@ BitOrder order_by_weight(const WordView& view, std::size_t channels) {
   for (const int column : ranked)
     order.push_back({positions[column], (weights(column) < 0) != (weights(ranked[0]) < 0)});
   order.resize(std::min<std::size_t>(order.size(), 16));
-  return order;
+  std::size_t settled = 0;
+  while (settled < order.size() && std::abs(std::log2(std::abs(weights(ranked[0]) / weights(ranked[settled]))) -
+                                            static_cast<double>(settled)) < 0.4)
+    ++settled;
+  return {order, settled};
 }
 
 /// A counter that wraps often has no such weights, but its steps are small.
 BitOrder order_by_steps(const WordView& view, std::size_t channels) {
   Neighbours pairs(view.word_bits);
-  for (std::size_t index = 0; index + channels < view.words && index < 4 * kRampPairs; ++index)
+  for (std::size_t index = 0; index + channels < view.words && index < kRampPairs + 1024 * channels; ++index)
     pairs.add_pair(view.word_at(0, index), view.word_at(0, index + channels));
   return pairs.search(view.varying);
 }
@@ -84,19 +83,24 @@ Neighbours triples(const WordView& view, std::size_t channels, std::size_t count
 }  // namespace
 
 OrderFit fit_ramp(const WordView& view, std::size_t count) {
-  std::pair<std::size_t, BitOrder> best;
+  constexpr std::size_t kConvincingBits = 6;
+  OrderFit best = {Neighbours(view.word_bits), {}};
+  std::size_t best_channels = 1;
   double least_bits = view.word_bits + 1;
-  for (std::size_t channels = 1; channels <= std::clamp<std::size_t>(view.words / 4, 1, limits::kChannels);
-       ++channels) {
-    const Neighbours judge = triples(view, channels, kRampPairs);
-    for (const BitOrder& order : {order_by_weight(view, channels), order_by_steps(view, channels)}) {
-      const double bits = judge.code_bits(order, view.varying);
-      if (bits > least_bits - 0.2) continue;
-      least_bits = bits;
-      best = {channels, order};
-    }
+  for (const std::size_t channels : {1, 2, 3, 4, 6, 8, 16}) {
+    if (channels > 1 && 4 * channels > view.words) break;
+    auto [order, settled] = order_by_weight(view, channels);
+    if (settled < kConvincingBits) std::tie(order, settled) = std::pair(order_by_steps(view, channels), 0);
+    const double bits = triples(view, channels, kRampPairs).code_bits(order, view.varying);
+    if (settled < best.settled || (settled == best.settled && bits > least_bits - 0.2)) continue;
+    least_bits = bits;
+    best_channels = channels;
+    best.order = order;
+    best.settled = settled;
+    if (settled == order.size()) break;
   }
-  return {triples(view, best.first, count), best.second};
+  best.neighbours = triples(view, best_channels, count);
+  return best;
 }
 
 }  // namespace linescan::probe

@@ -7,6 +7,7 @@ namespace linescan::probe {
 struct OrderFit {
   Neighbours neighbours;
   BitOrder order;
+  std::size_t settled = 0;  ///< The top bits whose weights were seen to halve from one to the next.
 };
 
 /// The order in which the view's lines rise most evenly, with `count` triples of one channel's words to judge it by.

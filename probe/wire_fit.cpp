@@ -74,15 +74,16 @@ struct Candidate {
   BitOrder order;
   std::optional<ModeMatch> mode;
   std::vector<std::string> rival_modes;
+  std::size_t settled = 0;
 };
 
 Candidate examine(const WordView& view, const WireSearch& search) {
-  auto [neighbours, order] =
+  auto [neighbours, order, settled] =
       search.ramp ? fit_ramp(view, kFullNeighbours) : OrderFit{view.neighbours(kFullNeighbours, true), {}};
   if (!search.ramp) order = neighbours.search(view.varying);
-  Candidate found = {&view, std::move(neighbours), std::move(order), {}, {}};
+  Candidate found = {&view, std::move(neighbours), std::move(order), {}, {}, settled};
   found.neighbours.set_scale(found.order);
-  found.order = found.neighbours.improve(found.order, view.varying, 1.5);
+  if (settled == 0) found.order = found.neighbours.improve(found.order, view.varying, 1.5);
   found.neighbours.set_scale(found.order);
   if (search.stated) {
     found.mode = match_mode(*search.stated, view, found.neighbours, found.order, true);
@@ -185,7 +186,8 @@ std::optional<WireFit> fit_wire(Stream stream, const LineGrid& grid, const WireS
   const Candidate& best = candidates.front();
   const WordView& view = *best.view;
 
-  const auto proofs = best.neighbours.proofs(best.mode ? best.mode->order : best.order);
+  auto proofs = best.neighbours.proofs(best.mode ? best.mode->order : best.order);
+  std::fill_n(proofs.begin(), std::min(proofs.size(), best.settled), kProven);
   const auto count_above = [&](double least) {
     return static_cast<std::size_t>(std::ranges::find_if(proofs, [&](double proof) { return proof < least; }) -
                                     proofs.begin());

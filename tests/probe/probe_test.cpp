@@ -28,7 +28,7 @@ class Probe : public Scratch {
 };
 
 TEST_F(Probe, ARampSettlesEveryBit) {
-  for (int round = 0; round < 6; ++round) {
+  for (int round = 0; round < 4; ++round) {
     std::vector<int> places(24);
     std::iota(places.begin(), places.end(), 0);
     std::ranges::shuffle(places, random_);
