@@ -11,7 +11,10 @@
 namespace linescan::bench {
 namespace {
 
-constexpr std::size_t kPipelineLines = 3000;
+constexpr std::size_t lines_for(Compression compression) { return compression == Compression::none ? 6000 : 600; }
+
+/// They go round. So few stay in the cache, as the bytes that a driver has just delivered do.
+constexpr std::size_t kDistinctLines = 24;
 
 class DiscardingSink : public Sink {
  public:
@@ -45,7 +48,7 @@ class DiscardingSink : public Sink {
 };
 
 std::size_t run_pipeline(const Workload& load, Options options, Compression compression, bool checks = false) {
-  MemorySource source(load.stream.span());
+  MemorySource source(load.stream.span(), checks ? 1 : lines_for(compression) / load.lines);
   RunControl control;
   options.calibration = load.calibration_file;
   Pipeline pipeline(load.profile, options, source, control);
@@ -59,7 +62,7 @@ std::size_t run_pipeline(const Workload& load, Options options, Compression comp
 void add_pipeline(const std::string& name, const Layout& layout, const Options& options,
                   Compression compression = Compression::none) {
   add_benchmark("pipeline/" + name, [=](benchmark::State& state) {
-    const Workload load(layout, kPipelineLines);
+    const Workload load(layout, kDistinctLines);
     Options alone = options;
     alone.threads = 1;
     std::size_t expected = 0;
@@ -68,7 +71,8 @@ void add_pipeline(const std::string& name, const Layout& layout, const Options& 
     std::vector<Peer> peers;
     if (options.threads != 1) peers.push_back({"one_thread", [&] { run_pipeline(load, alone, compression); }});
     race(
-        state, load.lines * load.profile.line_words(), [&] { run_pipeline(load, options, compression); }, peers);
+        state, lines_for(compression) * load.profile.line_words(), [&] { run_pipeline(load, options, compression); },
+        peers);
   });
 }
 

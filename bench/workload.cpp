@@ -16,6 +16,8 @@
 namespace linescan::bench {
 namespace {
 
+constexpr std::size_t kDrawnLines = 200;
+
 Profile profile_for(const Layout& layout) {
   const auto text = [&](const char* framing) {
     return fmt::format(
@@ -41,7 +43,10 @@ Workload::Workload(const Layout& layout, std::size_t count)
   const auto scanner = [&](const char* scene, std::size_t length) {
     return make_synthetic_scanner(profile, {.scene = scene, .lines = length});
   };
-  scanner("chart", lines)->read(stream.span());
+  const std::size_t drawn = std::min(lines, kDrawnLines) * profile.line_bytes();
+  scanner("chart", kDrawnLines)->read(stream.span().first(drawn));
+  for (std::size_t at = drawn; at < stream.size(); at += drawn)
+    std::memcpy(&stream[at], stream.data(), std::min(drawn, stream.size() - at));
   if (!layout.calibrated) return;
   calibration_file = std::filesystem::temp_directory_path() / fmt::format("linescan-bench-{}.tif", ::getpid());
   const CalibrationJob job = {calibration_file, "", kDefaultWhiteLevel, {}};
@@ -57,7 +62,7 @@ void race(benchmark::State& state, std::size_t samples, const std::function<void
   std::vector<double> speeds;
   for ([[maybe_unused]] const auto iteration : state) {
     for (std::size_t i = 0; i < std::max<std::size_t>(1, peers.size()); ++i) {
-      const double theirs = peers.empty() ? 0 : seconds_of(peers[i].work);
+      const double theirs = peers.empty() ? 0 : seconds_of(peers[i].work) / peers[i].share;
       const double ours = seconds_of(work);
       if (!peers.empty()) ratios[i].push_back(theirs / ours);
       speeds.push_back(static_cast<double>(samples) / ours / 1e6);
@@ -69,7 +74,7 @@ void race(benchmark::State& state, std::size_t samples, const std::function<void
 }
 
 void add_benchmark(const std::string& name, const std::function<void(benchmark::State&)>& body) {
-  constexpr int kRounds = 7;
+  constexpr int kRounds = 9;
   benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime()->Iterations(kRounds)->Unit(benchmark::kMillisecond);
 }
 

@@ -43,6 +43,7 @@ struct Workload {
 struct Peer {
   std::string name;
   std::function<void()> work;
+  double share = 1;  ///< Of the work that it is raced against. A slow peer does only a part.
 };
 
 /// Times the work, and each peer right before it. A counter "of_PEER" gives the median ratio of their speeds.

@@ -1,7 +1,7 @@
 #include "correction/image_layout.h"
 
 #include <algorithm>
-#include <map>
+#include <numeric>
 #include <span>
 
 namespace linescan {
@@ -15,6 +15,7 @@ ImageLayout lay_out(const Profile& profile, const std::vector<Color>& colors) {
   const std::size_t taps = profile.taps_of(colors.front());
   ImageLayout layout = {pixels * taps, colors.size(), colors.front() == Color::ir, {}};
   layout.sources.resize(layout.width * layout.planes);
+  layout.period = layout.planes * (sensor.taps == Taps::segmented ? 1 : taps);
   for (std::size_t line = 0; line < profile.lines_per_row(); ++line) {
     for (std::size_t index = 0; index < profile.channels.size(); ++index) {
       const Channel& channel = profile.channels[index];
@@ -39,22 +40,41 @@ ByteBlock empty_shuffle() {
 }
 
 /// The fewest loads that cover a group: each starts at the first sample still missing.
-std::vector<std::pair<ArrangePlan::Source, ByteBlock>> cover(std::span<const ArrangePlan::Source> group) {
+std::vector<ArrangePlan::Load> cover(std::span<const ArrangePlan::Source> group) {
   std::vector<std::size_t> lanes(group.size());
   for (std::size_t lane = 0; lane < lanes.size(); ++lane) lanes[lane] = lane;
   std::ranges::sort(lanes, {}, [&](std::size_t lane) { return std::pair(group[lane].line, group[lane].sample); });
-  std::vector<std::pair<ArrangePlan::Source, ByteBlock>> loads;
+  std::vector<ArrangePlan::Load> loads;
   for (const std::size_t lane : lanes) {
     const auto source = group[lane];
-    if (loads.empty() || loads.back().first.line != source.line ||
-        source.sample >= loads.back().first.sample + kGroupSamples) {
-      loads.emplace_back(source, empty_shuffle());
+    if (loads.empty() || loads.back().start.line != source.line ||
+        source.sample >= loads.back().start.sample + kGroupSamples) {
+      loads.push_back({empty_shuffle(), source});
     }
-    auto& [start, shuffle] = loads.back();
+    auto& [shuffle, start, advance] = loads.back();
     shuffle[2 * lane] = 2 * (source.sample - start.sample);
     shuffle[2 * lane + 1] = shuffle[2 * lane] + 1;
   }
   return loads;
+}
+
+/// Runs are cut and sorted by the stretch of the line that they read, which then stays in the first-level cache.
+std::size_t stretch_of(const std::vector<ArrangePlan::Load>& loads) { return loads.front().start.sample / 4096; }
+
+/// Adds a group to the run if it is made like the others.
+bool extend(ArrangePlan::Run& run, const std::vector<ArrangePlan::Load>& loads) {
+  const auto moved = [](const auto& first, const auto& load) {
+    return static_cast<std::int32_t>(load.start.sample - first.start.sample);
+  };
+  const auto continues = [&](const auto& first, const auto& load) {
+    return first.shuffle == load.shuffle && first.start.line == load.start.line &&
+           (run.groups == 1 || moved(first, load) == first.advance * static_cast<std::int32_t>(run.groups));
+  };
+  if (stretch_of(run.loads) != stretch_of(loads) || !std::ranges::equal(run.loads, loads, continues)) return false;
+  for (std::size_t i = 0; run.groups == 1 && i < loads.size(); ++i)
+    run.loads[i].advance = moved(run.loads[i], loads[i]);
+  ++run.groups;
+  return true;
 }
 
 }  // namespace
@@ -74,24 +94,16 @@ std::vector<ImageLayout> image_layouts(const Profile& profile) {
 }
 
 ArrangePlan plan_arrangement(const ImageLayout& layout) {
-  ArrangePlan plan;
-  plan.sources = layout.sources;
-  const auto group_at = [&](std::size_t first) {
-    return cover(std::span(plan.sources).subspan(first, std::min(kGroupSamples, plan.sources.size() - first)));
-  };
-  for (std::size_t first = 0; first < plan.sources.size(); first += kGroupSamples) {
-    plan.steps_per_group = std::max(plan.steps_per_group, group_at(first).size());
-  }
-  std::map<std::array<std::uint8_t, 16>, std::uint16_t> known_shuffles;
-  for (std::size_t first = 0; first < plan.sources.size(); first += kGroupSamples) {
-    auto loads = group_at(first);
-    loads.resize(plan.steps_per_group, {{}, empty_shuffle()});
-    for (const auto& [start, shuffle] : loads) {
-      const auto [known, is_new] = known_shuffles.try_emplace(shuffle, plan.shuffles.size());
-      if (is_new) plan.shuffles.push_back(shuffle);
-      plan.steps.push_back({start.sample, start.line, known->second});
+  ArrangePlan plan = {layout.sources, std::lcm(kGroupSamples, layout.period), {}};
+  const auto sources = std::span(plan.sources);
+  for (std::size_t phase = 0; phase < plan.stride; phase += kGroupSamples) {
+    for (std::size_t first = phase; first < sources.size(); first += plan.stride) {
+      auto loads = cover(sources.subspan(first, std::min(kGroupSamples, sources.size() - first)));
+      if (first == phase || !extend(plan.runs.back(), loads))
+        plan.runs.push_back({static_cast<std::uint32_t>(first), 1, std::move(loads)});
     }
   }
+  std::ranges::stable_sort(plan.runs, {}, [](const ArrangePlan::Run& run) { return stretch_of(run.loads); });
   return plan;
 }
 

@@ -13,6 +13,7 @@ struct ImageLayout {
   std::size_t planes = 1;
   bool infrared = false;
   std::vector<ArrangePlan::Source> sources;
+  std::size_t period = 1;  ///< In samples: after these, the same channels come round again.
 
   /// Whether the row is the line as it arrives.
   [[nodiscard]] bool is_wire_order(const Profile& profile) const;

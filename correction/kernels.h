@@ -8,6 +8,7 @@
 
 #include "core/buffer.h"
 #include "core/limits.h"
+#include "decode/kernels.h"
 
 // Every kernel may overrun its buffers by the kernels' slack.
 namespace linescan {
@@ -30,6 +31,7 @@ struct Offsets {
   ChannelPattern lower{};
   ChannelPattern lift{};
   int most_lift = 0;
+  int most_lower = 0;
 
   template <typename OffsetOfChannel>
   void assign(std::size_t count, OffsetOfChannel offset_of) {
@@ -37,6 +39,7 @@ struct Offsets {
     lower.assign(count, [&](std::size_t i) { return std::clamp(offset_of(i), 0, 65535); });
     lift.assign(count, [&](std::size_t i) { return std::clamp(-offset_of(i), 0, 65535); });
     most_lift = *std::max_element(lift.begin(), lift.begin() + count);
+    most_lower = *std::max_element(lower.begin(), lower.begin() + count);
   }
 };
 
@@ -44,8 +47,11 @@ struct Offsets {
 struct Shading {
   Buffer<std::uint16_t> dark;
   Buffer<std::uint16_t> whole;
-  Buffer<std::uint16_t> fraction;    ///< In 1/65536.
-  std::uint16_t least_dark = 65535;  ///< Among samples with a gain.
+  Buffer<std::uint16_t> fraction;  ///< In 1/65536.
+  // Among samples with a gain.
+  std::uint16_t least_dark = 65535;
+  std::uint16_t most_dark = 0;
+  std::uint16_t most_whole = 0;
 };
 
 /// Row spacing undone: each channel comes from its own line, or from between two.
@@ -66,29 +72,38 @@ struct ArrangePlan {
     std::uint32_t sample = 0;
     std::uint16_t line = 0;
   };
-  struct Step {
-    std::uint32_t sample = 0;
-    std::uint16_t line = 0;
-    std::uint16_t shuffle = 0;
+  struct Load {
+    ByteBlock shuffle{};
+    Source start;
+    std::int32_t advance = 0;  ///< In samples, from one group of the run to the next.
+  };
+  /// Groups that are all made alike, `stride` samples apart.
+  struct Run {
+    std::uint32_t first_sample = 0;
+    std::uint32_t groups = 0;
+    std::vector<Load> loads;
   };
   std::vector<Source> sources;  ///< One for each output sample.
-  std::size_t steps_per_group = 0;
-  std::vector<Step> steps;
-  std::vector<ByteBlock> shuffles;
+  std::size_t stride = 8;
+  std::vector<Run> runs;
 };
 
-/// Offset, then DPG, in place. The first sample is channel 0's.
-void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samples, std::size_t count);
-/// Offset and dark, then gain, in place. The first sample is channel 0's, and the shading's number `first`.
-void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
-           std::size_t count);
+/// What becomes of codes. The first is channel 0's.
+struct Correction {
+  Offsets offsets;
+  ChannelPattern dpg{};
+  const Shading* shading = nullptr;  ///< Its dark adds to the offset, and its gain replaces the DPG.
+};
+
+/// Words to corrected samples in one pass.
+void unpack_corrected(const UnpackPlan& plan, const Correction& correction, const std::uint8_t* words,
+                      std::size_t count, std::uint16_t* out);
 void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t count, std::uint16_t* out);
 void arrange(const ArrangePlan& plan, const std::uint16_t* const* lines, std::uint16_t* out);
 
 /// The plain versions: what the contract says, sample by sample.
 namespace reference {
-decltype(linescan::trim) trim;
-decltype(linescan::shade) shade;
+decltype(linescan::unpack_corrected) unpack_corrected;
 decltype(linescan::blend) blend;
 decltype(linescan::arrange) arrange;
 }  // namespace reference

@@ -14,8 +14,6 @@ int select(const std::vector<BlendPlan::Term>& terms, const std::uint16_t* const
   return 0;
 }
 
-}  // namespace
-
 void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samples, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t channel = i % offsets.channels;
@@ -24,16 +22,24 @@ void trim(const Offsets& offsets, const ChannelPattern& dpg, std::uint16_t* samp
   }
 }
 
-void shade(const Offsets& offsets, const Shading& shading, std::size_t first, std::uint16_t* samples,
-           std::size_t count) {
+void shade(const Offsets& offsets, const Shading& shading, std::uint16_t* samples, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t channel = i % offsets.channels;
-    const std::int64_t gain = std::int64_t{shading.whole[first + i]} << 16 | shading.fraction[first + i];
+    const std::int64_t gain = std::int64_t{shading.whole[i]} << 16 | shading.fraction[i];
     const auto amplify = [&](int level) { return (std::max(level, 0) * gain + 32768) >> 16; };
-    const int dark = shading.dark[first + i] + offsets.lower[channel] - offsets.lift[channel];
+    const int dark = shading.dark[i] + offsets.lower[channel] - offsets.lift[channel];
     samples[i] = static_cast<std::uint16_t>(
         std::min<std::int64_t>(65535, amplify(samples[i] - std::max(dark, 0)) + amplify(-dark)));
   }
+}
+
+}  // namespace
+
+void unpack_corrected(const UnpackPlan& plan, const Correction& correction, const std::uint8_t* words,
+                      std::size_t count, std::uint16_t* out) {
+  reference::unpack(plan, words, count, out);
+  if (correction.shading != nullptr) return shade(correction.offsets, *correction.shading, out, count);
+  trim(correction.offsets, correction.dpg, out, count);
 }
 
 void blend(const BlendPlan& plan, const std::uint16_t* const* lines, std::size_t count, std::uint16_t* out) {

@@ -6,9 +6,6 @@
 namespace linescan {
 namespace {
 
-/// Small enough that a piece is still in the first-level cache when its correction follows.
-constexpr std::size_t kPieceSamples = 768;
-
 Shading shading_for(const Calibration& calibration, std::size_t first_word, std::size_t samples) {
   Shading shading = {Buffer<std::uint16_t>(samples), Buffer<std::uint16_t>(samples), Buffer<std::uint16_t>(samples)};
   for (std::size_t i = 0; i < samples; ++i) {
@@ -16,7 +13,10 @@ Shading shading_for(const Calibration& calibration, std::size_t first_word, std:
     shading.dark[i] = static_cast<std::uint16_t>(std::lround(calibration.dark[first_word + i]));
     shading.whole[i] = static_cast<std::uint16_t>(gain >> 16);
     shading.fraction[i] = static_cast<std::uint16_t>(gain);
-    if (gain > 0) shading.least_dark = std::min(shading.least_dark, shading.dark[i]);
+    if (gain == 0) continue;
+    shading.least_dark = std::min(shading.least_dark, shading.dark[i]);
+    shading.most_dark = std::max(shading.most_dark, shading.dark[i]);
+    shading.most_whole = std::max(shading.most_whole, shading.whole[i]);
   }
   return shading;
 }
@@ -25,7 +25,7 @@ Shading shading_for(const Calibration& calibration, std::size_t first_word, std:
 
 LineCorrector::LineCorrector(const Profile& profile, const Calibration* calibration)
     : decoder_(profile, profile.sensor.active),
-      piece_samples_(round_up(kPieceSamples, 64 * profile.channels.size())),
+
       trims_(profile.sensor.black || std::ranges::any_of(profile.channels, [](const Channel& one) {
                return one.offset != 0 || one.dpg != 0;
              })) {
@@ -41,17 +41,9 @@ LineCorrector::LineCorrector(const Profile& profile, const Calibration* calibrat
 void LineCorrector::correct(const std::uint8_t* words, std::uint16_t* out, const BlackLevels& black,
                             std::size_t led) const {
   if (!trims_ && shadings_.empty()) return decoder_.decode(words, out);
-  Offsets offsets;
-  offsets.assign(offsets_.size(), [&](std::size_t i) { return offsets_[i] + black[i]; });
-  for (std::size_t first = 0; first < samples(); first += piece_samples_) {
-    const std::size_t count = std::min(piece_samples_, samples() - first);
-    decoder_.decode_part(words, first, count, out + first);
-    if (shadings_.empty()) {
-      trim(offsets, dpg_, out + first, count);
-    } else {
-      shade(offsets, shadings_[led], first, out + first, count);
-    }
-  }
+  Correction correction = {{}, dpg_, shadings_.empty() ? nullptr : &shadings_[led]};
+  correction.offsets.assign(offsets_.size(), [&](std::size_t i) { return offsets_[i] + black[i]; });
+  unpack_corrected(decoder_.plan(), correction, words + decoder_.first_byte(), samples(), out);
 }
 
 }  // namespace linescan

@@ -20,7 +20,7 @@ class LineCorrector {
 
  private:
   WordDecoder decoder_;
-  std::size_t piece_samples_;
+
   std::vector<int> offsets_;
   ChannelPattern dpg_{};
   bool trims_;

@@ -12,9 +12,8 @@ namespace linescan {
 
 /// One byte of every word: where to find it, and what it adds to the code.
 struct BytePlane {
-  /// Indexed by the byte's low and high nibble. The code is the XOR of all look-ups.
-  std::array<ByteBlock, 2> to_low{};
-  std::array<ByteBlock, 2> to_high{};
+  /// The low nibble's share of the code's low and high byte, then the high nibble's. The code is the XOR of them all.
+  std::array<ByteBlock, 4> tables{};
   /// For gather: which bytes of each 16-byte load of eight words hold the plane, and the factors that align it.
   std::array<ByteBlock, 4> shuffles{};
   alignas(16) std::array<std::uint16_t, 8> aligners{};
@@ -22,23 +21,25 @@ struct BytePlane {
 
 struct UnpackPlan {
   enum class Method {
-    shift,         ///< 16-bit words whose data bits are in order.
-    deinterleave,  ///< Any map of 1 to 4 whole bytes.
-    gather,        ///< Any map of any size.
+    whole,   ///< A 16-bit word in either byte order.
+    window,  ///< Data bits that stand in order within two bytes.
+    planes,  ///< Any map of whole bytes.
+    gather,  ///< Any map of any size.
   };
   Wire wire;
   bool invert = false;
   int first_bit = 0;  ///< Of the first word within its byte.
 
-  Method method = Method::shift;
-  bool swap_bytes = false;
-  int shift = 0;
+  Method method = Method::gather;
+  ByteBlock window{};  ///< The two bytes of each of eight words, and the factors that move their data to the top.
+  alignas(16) std::array<std::uint16_t, 8> window_aligners{};
   std::uint16_t data_mask = 0;
   std::uint16_t flip = 0;
   std::vector<BytePlane> planes;
+  std::uint32_t used_tables = 0;  ///< Four bits for each plane: which of its tables are not all 0.
 };
 
-/// Bits that must repeat along a line. The period is a multiple of 64, and both buffers hold it twice.
+/// Bits that must repeat along a line. Both buffers go on past the period, so that a vector fits at any phase.
 struct BitPattern {
   std::size_t period_bytes = 0;
   Buffer<std::uint8_t> mask;

@@ -9,12 +9,12 @@ namespace {
 constexpr Position kHeadWords = 32;
 
 BitPattern make_pattern(const Wire& wire, const std::vector<int>& ones, const std::vector<int>& zeros) {
-  constexpr std::size_t kLeastPeriodBytes = 768;  // Long enough to spread the cost of one test.
-  const std::size_t period = round_up(kLeastPeriodBytes, std::lcm(wire.word_bits / std::gcd(wire.word_bits, 8), 64));
-  BitPattern pattern = {period, Buffer<std::uint8_t>(2 * period), Buffer<std::uint8_t>(2 * period)};
+  constexpr std::size_t kPatternBytes = 256;  // Two of the longest period, and a vector.
+  const auto period = static_cast<std::size_t>(wire.word_bits / std::gcd(wire.word_bits, 8));
+  BitPattern pattern = {period, Buffer<std::uint8_t>(kPatternBytes), Buffer<std::uint8_t>(kPatternBytes)};
   const auto demand = [&](int position, bool level) {
     const bool on_wire = level != (std::ranges::count(wire.inverted_bits, position) > 0);
-    for (std::size_t bit = position; bit < 16 * period; bit += wire.word_bits) {
+    for (std::size_t bit = position; bit < 8 * kPatternBytes; bit += wire.word_bits) {
       pattern.mask[bit / 8] |= 1 << bit % 8;
       pattern.expected[bit / 8] |= (on_wire ? 1 : 0) << bit % 8;
     }

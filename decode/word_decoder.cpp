@@ -1,6 +1,7 @@
 #include "decode/word_decoder.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace linescan {
 namespace {
@@ -14,19 +15,25 @@ BitWeights weights_of(const Wire& wire) {
   return weights;
 }
 
-bool find_shift(UnpackPlan& plan) {
+/// `swap` is 8 where the word's high byte comes first.
+bool plan_window(UnpackPlan& plan, int swap) {
   const auto& bits = plan.wire.data_bits;
-  if (plan.wire.word_bits != 16) return false;
-  for (const int swap : {0, 8}) {
-    const int top = bits.front() ^ swap;
-    int expected = top;
-    if (std::ranges::all_of(bits, [&](int position) { return (position ^ swap) == expected--; })) {
-      plan.swap_bytes = swap != 0;
-      plan.shift = 15 - top;
-      return true;
-    }
+  const int word_bits = plan.wire.word_bits;
+  int expected = bits.front() ^ swap;
+  if (word_bits > 16 || (swap != 0 && word_bits != 16) ||
+      !std::ranges::all_of(bits, [&](int position) { return (position ^ swap) == expected--; }))
+    return false;
+  for (int word = 0; word < 8; ++word) {
+    const int start = plan.first_bit + word * word_bits;
+    const int byte = swap != 0 ? start / 8 : std::min(14, (start + bits.back()) / 8);
+    const int top = start + (bits.front() ^ swap) - 8 * byte;
+    if (top > 15) return false;
+    plan.window[2 * word] = byte + swap / 8;
+    plan.window[2 * word + 1] = byte + 1 - swap / 8;
+    plan.window_aligners[word] = 0x8000 >> top;
   }
-  return false;
+  plan.method = bits.size() == 16 ? UnpackPlan::Method::whole : UnpackPlan::Method::window;
+  return true;
 }
 
 BytePlane make_plane(const UnpackPlan& plan, const BitWeights& weights, int byte) {
@@ -35,8 +42,8 @@ BytePlane make_plane(const UnpackPlan& plan, const BitWeights& weights, int byte
     for (int value = 0; value < 16; ++value) {
       unsigned code = 0;
       for (int bit = 0; bit < 4; ++bit) code |= (value >> bit & 1) * weights[8 * byte + 4 * nibble + bit];
-      plane.to_low[nibble][value] = code & 0xFF;
-      plane.to_high[nibble][value] = code >> 8;
+      plane.tables[2 * nibble][value] = code & 0xFF;
+      plane.tables[2 * nibble + 1][value] = code >> 8;
     }
   }
   for (auto& shuffle : plane.shuffles) shuffle.fill(kShuffleZero);
@@ -61,17 +68,24 @@ UnpackPlan make_plan(const Wire& wire, bool invert, int first_bit) {
   for (const int position : wire.inverted_bits) plan.flip ^= weights[position];
   if (wire.coding == Coding::twos_complement) plan.flip ^= 0x8000;
   if (invert) plan.flip ^= plan.data_mask;
-  if (find_shift(plan)) return plan;
+  if (plan_window(plan, 0) || plan_window(plan, 8)) return plan;
 
-  const bool whole_bytes = wire.word_bits % 8 == 0 && wire.word_bits <= 32;
-  plan.method = whole_bytes ? UnpackPlan::Method::deinterleave : UnpackPlan::Method::gather;
+  const bool whole_bytes = wire.word_bits % 8 == 0;
+  plan.method = whole_bytes ? UnpackPlan::Method::planes : UnpackPlan::Method::gather;
   for (int byte = 0; 8 * byte < wire.word_bits; ++byte) {
     const bool holds_data = std::ranges::any_of(wire.data_bits, [&](int position) { return position / 8 == byte; });
     if (whole_bytes || holds_data) plan.planes.push_back(make_plane(plan, weights, byte));
   }
-  // Every word passes through the first table exactly once, so the flips cost nothing there.
-  for (auto& entry : plan.planes.front().to_low[0]) entry ^= plan.flip & 0xFF;
-  for (auto& entry : plan.planes.front().to_high[0]) entry ^= plan.flip >> 8;
+  for (std::size_t table = 0; table < 4 * plan.planes.size(); ++table) {
+    if (plan.planes[table / 4].tables[table % 4].back() != 0) plan.used_tables |= 1U << table;
+  }
+  // Every word passes through each table exactly once, so the flips cost nothing in one that is used anyway.
+  for (const unsigned byte : {0U, 1U}) {
+    const std::uint32_t used = plan.used_tables & 0x55555555U << byte;
+    if (used == 0) continue;
+    const int table = std::countr_zero(used);
+    for (auto& entry : plan.planes[table / 4].tables[table % 4]) entry ^= plan.flip >> 8 * byte & 0xFF;
+  }
   return plan;
 }
 

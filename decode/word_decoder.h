@@ -16,16 +16,13 @@ class WordDecoder {
   [[nodiscard]] std::size_t samples() const { return samples_; }
 
   /// `words` is the line's first word. Both pointers need the kernels' slack behind their data.
-  void decode(const std::uint8_t* words, std::uint16_t* codes) const { decode_part(words, 0, samples_, codes); }
-
-  /// The same for `count` samples from `first`, which is a multiple of 8.
-  void decode_part(const std::uint8_t* words, std::size_t first, std::size_t count, std::uint16_t* codes) const {
-    unpack(plan_, part_start(words, first), count, codes);
+  void decode(const std::uint8_t* words, std::uint16_t* codes) const {
+    unpack(plan_, words + first_byte_, samples_, codes);
   }
 
-  [[nodiscard]] const std::uint8_t* part_start(const std::uint8_t* words, std::size_t first) const {
-    return words + first_byte_ + first / 8 * plan_.wire.word_bits;
-  }
+  /// For kernels that decode and do more: the plan, and the byte of the line that it starts at.
+  [[nodiscard]] const UnpackPlan& plan() const { return plan_; }
+  [[nodiscard]] std::size_t first_byte() const { return first_byte_; }
 
  private:
   UnpackPlan plan_;

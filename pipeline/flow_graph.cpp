@@ -36,30 +36,36 @@ void in_order(LineBlock* block, const void* after, const void* before, const Bod
 }
 
 void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
-  using Framing = flow::multifunction_node<LineBlock*, std::tuple<LineBlock*>>;
+  using Writing = flow::multifunction_node<LineBlock*, std::tuple<LineBlock*>>;
   using Stage = flow::function_node<LineBlock*, LineBlock*>;
   using InOrder = flow::sequencer_node<LineBlock*>;
   const auto passing = [](const std::function<void(LineBlock&)>& stage, const void* after) {
     return [&stage, after](LineBlock* block) {
-      in_order(block, after, &stage, stage);
+      if (block->is_filled) in_order(block, after, &stage, stage);
       return block;
     };
   };
   const auto sequence_of = [](const LineBlock* block) { return block->sequence; };
 
   flow::graph graph;
-  Framing frame(graph, flow::serial, [&](LineBlock* block, Framing::output_ports_type& ports) {
-    bool filled = false;
-    in_order(block, &stages.frame, &stages.frame, [&](LineBlock& empty) { filled = stages.frame(empty); });
-    if (filled) std::get<0>(ports).try_put(block);
+  std::size_t next_sequence = 0;
+  // A function node's thread goes on with the block that it filled, which is then still in its cache.
+  Stage frame(graph, flow::serial, [&](LineBlock* block) {
+    in_order(block, &stages.frame, &stages.frame, [&](LineBlock& empty) {
+      empty.sequence = next_sequence++;
+      empty.is_filled = stages.frame(empty);
+    });
+    return block;
   });
   Stage correct(graph, flow::unlimited, passing(stages.correct, &graph));
   InOrder corrected(graph, sequence_of);
   Stage build_rows(graph, flow::unlimited, passing(stages.build_rows, &stages.correct));
   InOrder built(graph, sequence_of);
-  Stage write(graph, flow::serial, passing(stages.write, &stages.write));
+  Writing write(graph, flow::serial, [&](LineBlock* block, Writing::output_ports_type& ports) {
+    if (block->is_filled) std::get<0>(ports).try_put(passing(stages.write, &stages.write)(block));
+  });
 
-  flow::make_edge(flow::output_port<0>(frame), correct);
+  flow::make_edge(frame, correct);
   flow::make_edge(correct, corrected);
   if (stages.build_rows) {
     flow::make_edge(corrected, build_rows);
@@ -67,7 +73,7 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
   }
   flow::make_edge(stages.build_rows ? built : corrected, write);
   // Nodes queue without bound. Only a written block may be filled again, and that is what bounds memory.
-  flow::make_edge(write, frame);
+  flow::make_edge(flow::output_port<0>(write), frame);
 
   for (LineBlock& block : pool) precede(&block);
   for (LineBlock& block : pool) frame.try_put(&block);

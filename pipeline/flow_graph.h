@@ -8,7 +8,7 @@
 namespace linescan {
 
 struct Stages {
-  std::function<bool(LineBlock&)> frame;       ///< Serial. Numbers the block, or returns false at the end.
+  std::function<bool(LineBlock&)> frame;       ///< Serial. Returns false at the end.
   std::function<void(LineBlock&)> correct;     ///< Parallel.
   std::function<void(LineBlock&)> build_rows;  ///< Parallel, once all earlier blocks are corrected. May be empty.
   std::function<void(LineBlock&)> write;       ///< Serial and in order.

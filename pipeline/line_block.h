@@ -13,6 +13,7 @@ namespace linescan {
 /// A few lines on their way through the graph, with all the memory they need. A fixed pool of these goes round.
 struct LineBlock {
   std::size_t sequence = 0;
+  bool is_filled = false;  ///< If not, the stream is over, and the block only takes its turn.
   std::uint64_t first_line = 0;
   LineBatch batch;
   std::vector<BlackLevels> black;  ///< For each line.

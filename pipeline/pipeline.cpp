@@ -65,7 +65,7 @@ void Pipeline::run() {
       const int all_threads = std::exchange(report_.threads, 1);
       run_flow_graph(stages, std::span(pool).first(1), 1);
       is_behind_ = nullptr;
-      next_sequence_ = 0;
+
       if (!is_over()) report_.threads = all_threads;
     }
     run_flow_graph(stages, pool, report_.threads);
@@ -121,7 +121,7 @@ bool Pipeline::frame(LineBlock& block) {
   if (is_over() || (is_behind_ && is_behind_())) return false;
   reader_.fill(block.batch);
   explain_delay();
-  block.sequence = next_sequence_++;
+
   block.first_line = planner_.lines();
   block.rows.first_lines.clear();
   block.rows.damaged.clear();

@@ -81,7 +81,6 @@ class Pipeline {
 
   std::vector<std::pair<std::size_t, Sink*>> sinks_;
 
-  std::size_t next_sequence_ = 0;
   std::chrono::steady_clock::time_point start_;
   std::optional<double> explain_after_seconds_;
   bool told_of_silence_ = false;
