@@ -1,7 +1,6 @@
 #!/usr/bin/python3
 """Sends lvds-7bit-3lane from a second process to a calibrated capture on disk, and checks every row."""
 
-import argparse
 import hashlib
 import json
 import os
@@ -11,6 +10,8 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+
+from rig import argument_parser, calibrate
 
 PROFILE = ["-p", "vsp5612-lvds-7bit-3lane"]
 LINE_WORDS = 22500
@@ -43,9 +44,7 @@ class Rig:
         self.image = folder / "scan.tif"
         self.output = [*PROFILE, "--calibration", "cal.tif", "--bigtiff", "-o", self.image.name, "--force"]
         self.references: dict[int, str] = {}
-        for scene in ("dark", "white"):
-            self.start("simulate", *PROFILE, "--scene", scene, "-o", scene).wait()
-        self.start("calibrate", *PROFILE, "--dark", "dark", "--white", "white", "-o", "cal.tif").wait()
+        calibrate(self.program, folder, PROFILE[1])
 
     def start(self, *words: str, stdin: int | None = None, stdout: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
         return subprocess.Popen([self.program, *words], cwd=self.folder, stdin=stdin, stdout=stdout,
@@ -106,9 +105,7 @@ def show(name: str, run: Run) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path)
-    parser.add_argument("--folder", default="/var/tmp", help="on the disk to test; it needs 9 GB")
+    parser = argument_parser(__doc__, 9)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--search-seconds", type=float, default=10, help="for each higher rate; 0 for none")
     options = parser.parse_args()

@@ -14,8 +14,7 @@ class Transport : public Source {
   /// How long a read waits before it returns idle.
   static constexpr int kIdleMilliseconds = 50;
 
-  /// Whether the sender holds back while nobody reads. If not, it is read on and the loss is counted.
-  [[nodiscard]] virtual bool can_wait() const = 0;
+  [[nodiscard]] bool can_wait() const override = 0;
   /// From now on, reads give what has already arrived, and then the end.
   virtual void wind_down() = 0;
   std::vector<std::string> take_warnings() override { return std::exchange(warnings_, {}); }

@@ -21,7 +21,7 @@ constexpr auto kTargets = std::to_array<Named<std::int64_t>>({{"avx512", HWY_AVX
                                                               {"scalar", kReference}});
 
 bool is_usable(const Named<std::int64_t>& target) {
-  return target.value == kReference || (hwy::SupportedTargets() & HWY_TARGETS & target.value) != 0;
+  return target.value == kReference || (HWY_SUPPORTED_TARGETS & HWY_TARGETS & target.value) != 0;
 }
 
 std::size_t& selected() {

@@ -18,6 +18,7 @@ struct LineBlock {
   LineBatch batch;
   std::vector<BlackLevels> black;  ///< For each line.
   RowList rows;
+  Buffer<std::uint16_t> line;  ///< Corrected, for a row that draws on no other.
   Buffer<std::uint16_t> workspace;
   std::vector<const std::uint16_t*> row_lines;
   std::vector<Buffer<std::uint16_t>> wide_rows;  ///< One row of each image, before it shrinks.

@@ -142,6 +142,7 @@ void Pipeline::pack(LineBlock& block) const {
 }
 
 void Pipeline::write(LineBlock& block) {
+  if (watcher_) watcher_(block, maker_);
   if (block.rows.damaged.empty()) return;
   for (std::size_t i = 0; i < sinks_.size(); ++i)
     sinks_[i].second->write(rows_of(block, sinks_[i].first), block.packed[i]);

@@ -37,6 +37,7 @@ void RowMaker::equip(std::span<LineBlock> pool) {
   for (LineBlock& block : pool) {
     block.black.resize(lines);
     block.workspace = builder_.make_workspace();
+    block.line = Buffer<std::uint16_t>(corrector_.samples());
     block.row_lines.resize(reach);
     for (std::size_t image = 0; image < formats_.size(); ++image) {
       block.images.emplace_back((lines + lines_per_row_ - 1) / lines_per_row_ * formats_[image].row_bytes());
@@ -77,7 +78,10 @@ void RowMaker::make_rows(LineBlock& block, Build build) const {
 void RowMaker::correct(LineBlock& block) {
   if (!builds_rows()) {
     return make_rows(block, [&](std::uint64_t line, std::span<std::uint16_t*> rows) {
-      correct_line(block, line - block.first_line, rows.front());
+      if (builder_.is_identity()) return correct_line(block, line - block.first_line, rows.front());
+      correct_line(block, line - block.first_line, block.line.data());
+      block.row_lines.front() = block.line.data();
+      builder_.build(block.row_lines.data(), block.workspace, rows);
     });
   }
   for (std::size_t i = 0; i < block.batch.lines.size(); ++i) {

@@ -19,8 +19,8 @@ class RowMaker {
   /// The gray or RGB image, then the infrared one if there is one.
   [[nodiscard]] const std::vector<ImageFormat>& formats() const { return formats_; }
   [[nodiscard]] const std::vector<std::size_t>& line_offsets() const { return builder_.line_offsets(); }
-  /// If not, correct() makes the rows by itself.
-  [[nodiscard]] bool builds_rows() const { return !builder_.is_identity(); }
+  /// Whether rows draw on several lines. If not, correct() makes the rows by itself.
+  [[nodiscard]] bool builds_rows() const { return line_offsets().back() > 0; }
 
   void equip(std::span<LineBlock> pool);
   /// Serial, and in order.
@@ -29,8 +29,10 @@ class RowMaker {
   void correct(LineBlock& block);
   void build_rows(LineBlock& block);
 
- private:
+  /// One good line's active samples, in wire order.
   void correct_line(const LineBlock& block, std::size_t index, std::uint16_t* out) const;
+
+ private:
   /// Calls `build(targets)` for each good row, and finishes what it built.
   template <typename Build>
   void make_rows(LineBlock& block, Build build) const;

@@ -6,6 +6,7 @@
 namespace linescan::cli {
 
 Command afe_command();
+Command bench_command();
 Command calibrate_command();
 Command capture_command();
 Command decode_command();

@@ -16,4 +16,10 @@ class __attribute__((visibility("default"))) SetupError : public Error {
   using Error::Error;
 };
 
+/// The run was cancelled.
+class __attribute__((visibility("default"))) Cancelled : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace linescan

@@ -44,6 +44,10 @@ class __attribute__((visibility("default"))) Source {
   /// The stream's length, where it is known beforehand.
   [[nodiscard]] virtual std::optional<std::uint64_t> size_bytes() const { return std::nullopt; }
 
+  /// Whether the sender holds back while nobody reads. If not, it is read on when the ring is full, and the loss is
+  /// counted.
+  [[nodiscard]] virtual bool can_wait() const { return true; }
+
   /// What the user should know, for the report. It is asked between reads, and gives each text once.
   virtual std::vector<std::string> take_warnings() { return {}; }
 };
