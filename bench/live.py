@@ -1,13 +1,17 @@
 #!/usr/bin/python3
 """Sends lvds-7bit-3lane from a second process to a calibrated capture on disk, and checks every row."""
 
+import contextlib
 import hashlib
+import itertools
 import json
 import os
 import socket
 import subprocess
 import tempfile
+import threading
 import time
+import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,10 +35,30 @@ def resident_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
 
 
-def free_port() -> int:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as spare:
+def free_port(kind: int = socket.SOCK_DGRAM) -> int:
+    with socket.socket(socket.AF_INET, kind) as spare:
         spare.bind(("127.0.0.1", 0))
         return int(spare.getsockname()[1])
+
+
+def watch(port: int, done: threading.Event) -> None:
+    """One viewer asks as the page does. Another asks for whole frames, and never reads them."""
+    row, stalled = 0, socket.socket()
+    for turn in itertools.count():
+        if done.wait(0.08):
+            break
+        with contextlib.suppress(OSError):
+            if turn % 12 == 0:
+                stalled.close()
+                stalled = socket.socket()
+                stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+                stalled.connect(("127.0.0.1", port))
+                stalled.sendall(b"GET /frame HTTP/1.1\r\nHost: localhost\r\n\r\n")
+            with urllib.request.urlopen(f"http://127.0.0.1:{port}/frame?row={row}") as frame:
+                row = json.loads(frame.read().partition(b"\n")[0])["next_row"]
+    stalled.close()
+    if row == 0:
+        print("The viewer got no rows")
 
 
 class Rig:
@@ -116,6 +140,11 @@ def main() -> int:
         for name, payload_bytes in links.items():
             runs.append(rig.capture(payload_bytes, 70, options.seconds, []))
             show(name, runs[-1])
+        port, done = free_port(socket.SOCK_STREAM), threading.Event()
+        threading.Thread(target=watch, args=(port, done), daemon=True).start()
+        runs.append(rig.capture(0, 70, options.seconds, ["--view-port", str(port)]))
+        done.set()
+        show("pipe, with two viewers", runs[-1])
         for name, payload_bytes in links.items() if options.search_seconds else ():
             best = 0.0
             for msps in (100, 140, 200, 280, 400, 560):

@@ -14,6 +14,10 @@ struct Input {
   std::optional<std::string> profile_text;
   std::uint64_t line_limit = 0;  ///< Of the run that recorded it.
 
+  /// A recording ends where its run did, unless another profile finds other lines in it.
+  [[nodiscard]] std::uint64_t line_limit_for(const Profile& profile) const {
+    return profile_text == profile.text ? line_limit : 0;
+  }
   /// Throws SetupError if it holds none.
   [[nodiscard]] Profile recorded_profile() const;
 };

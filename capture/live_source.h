@@ -8,14 +8,9 @@
 #include "capture/ring.h"
 #include "capture/transport.h"
 #include "core/profile.h"
+#include "linescan/options.h"
 
 namespace linescan {
-
-struct LiveOptions {
-  std::size_t buffer_bytes = 0;
-  double seconds = 0;  ///< 0 for no limit, as for the next.
-  double idle_seconds = 0;
-};
 
 /// About a second of the profile's data.
 std::size_t default_buffer_bytes(const Profile& profile);

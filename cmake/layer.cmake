@@ -27,3 +27,10 @@ function(linescan_embed variable file)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   set(${variable} "R\"embedded(${text})embedded\"" PARENT_SCOPE)
 endfunction()
+
+# linescan_exports(TARGET MAP): a shared library shows only what the version script names. It is never unloaded, since
+# TBB's workers and a reader that is blocked in a driver may outlive the last call.
+function(linescan_exports target map)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/${map} LINKER:-z,nodelete)
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${map})
+endfunction()

@@ -69,7 +69,7 @@ template <std::size_t kLoads>
 void arrange_run(const ArrangePlan::Run& run, std::size_t stride, const std::uint16_t* const* lines,
                  std::uint16_t* out) {
   const hn::Full128<std::uint8_t> block;
-  std::array<hn::Vec<decltype(block)>, kLoads> shuffles;
+  Vectors<hn::Vec<decltype(block)>, kLoads> shuffles;
   std::array<const std::uint16_t*, kLoads> from{};
   std::array<std::ptrdiff_t, kLoads> advances{};
 #pragma GCC unroll 8

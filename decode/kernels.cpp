@@ -38,8 +38,8 @@ void unpack_gathered(const UnpackPlan& plan, const std::uint8_t* words, std::siz
   const std::size_t group_bytes = plan.wire.word_bits;  // Of eight words.
   const Samples high_bytes = hn::Set(kSamples, 0xFF00);
   for (std::size_t i = 0; i < count; i += Step::kSamples) {
-    std::array<Bytes, kLoads> first;
-    std::array<Bytes, kLoads> second;
+    Vectors<Bytes, kLoads> first;
+    Vectors<Bytes, kLoads> second;
 #pragma GCC unroll 4
     for (std::size_t load = 0; load < kLoads; ++load) {
       first[load] = load_blocks(kBytes, words + i / 8 * group_bytes + 16 * load, group_bytes);
@@ -59,7 +59,9 @@ void unpack_gathered(const UnpackPlan& plan, const std::uint8_t* words, std::siz
       const Samples aligners = hn::LoadDup128(kSamples, plane.aligners.data());
       const Samples both = hn::ShiftRight<8>(hn::BitCast(kSamples, even) * aligners) |
                            ((hn::BitCast(kSamples, odd) * aligners) & high_bytes);
-      look_up(tables_of(plane), 0xF, hn::BitCast(kBytes, both), low, high);
+      Vectors<Bytes, 4> tables;
+ load_tables(plane, &tables[0]);
+ look_up(&tables[0], 0xF, hn::BitCast(kBytes, both), low, high);
     }
     const Samples lows = hn::BitCast(kSamples, low);
     const Samples highs = hn::BitCast(kSamples, high);

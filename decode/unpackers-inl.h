@@ -24,6 +24,16 @@ using Bytes = hn::Vec<decltype(kBytes)>;
 using Samples = hn::Vec<decltype(kSamples)>;
 constexpr std::size_t kLanes = hn::MaxLanes(kSamples);
 
+/// On ARM, GCC cannot construct vectors inside std::array, whose code lacks this instruction set's attributes.
+template <typename Vector, std::size_t kCount>
+struct Vectors {
+  HWY_INLINE Vectors() {}
+  HWY_INLINE Vector& operator[](std::size_t index) { return vectors[index]; }
+  HWY_INLINE const Vector& operator[](std::size_t index) const { return vectors[index]; }
+
+  Vector vectors[kCount];
+};
+
 /// What an unpacker gives at a time.
 struct Step {
   static constexpr std::size_t kSamples = 2 * kLanes;
@@ -77,7 +87,7 @@ class WindowUnpacker {
 };
 
 /// XORs in those of a plane's look-ups that `used` names.
-HWY_INLINE void look_up(const std::array<Bytes, 4>& tables, unsigned used, Bytes plane, Bytes& low, Bytes& high) {
+HWY_INLINE void look_up(const Bytes* tables, unsigned used, Bytes plane, Bytes& low, Bytes& high) {
   const Bytes first = plane & hn::Set(kBytes, 0x0F);
   const Bytes second = hn::ShiftRight<4>(plane);
   if ((used & 1) != 0) low = low ^ hn::TableLookupBytes(tables[0], first);
@@ -86,8 +96,9 @@ HWY_INLINE void look_up(const std::array<Bytes, 4>& tables, unsigned used, Bytes
   if ((used & 8) != 0) high = high ^ hn::TableLookupBytes(tables[3], second);
 }
 
-HWY_INLINE std::array<Bytes, 4> tables_of(const BytePlane& plane) {
-  return {spread(plane.tables[0]), spread(plane.tables[1]), spread(plane.tables[2]), spread(plane.tables[3])};
+HWY_INLINE void load_tables(const BytePlane& plane, Bytes* tables) {
+#pragma GCC unroll 4
+  for (const ByteBlock& table : plane.tables) *tables++ = spread(table);
 }
 
 /// Any map of whole bytes whose tables are among `kUsed`: a transposition gives each byte of the word a vector.
@@ -102,11 +113,11 @@ class PlaneUnpacker {
   HWY_INLINE explicit PlaneUnpacker(const UnpackPlan& plan) {
     static constexpr ByteBlock kSorting = sorting();
     sorting_ = spread(kSorting);
-    for (std::size_t byte = 0; byte < kWordBytes; ++byte) tables_[byte] = tables_of(plan.planes[byte]);
+    for (std::size_t byte = 0; byte < kWordBytes; ++byte) load_tables(plan.planes[byte], &tables_[4 * byte]);
   }
 
   HWY_INLINE Step at(const std::uint8_t* words, std::size_t index) const {
-    std::array<Bytes, kLoads> rows;
+    Vectors<Bytes, kLoads> rows;
 #pragma GCC unroll 8
     for (std::size_t load = 0; load < kLoads; ++load) {
       // In this order the last interleave needs no move between blocks.
@@ -120,7 +131,7 @@ class PlaneUnpacker {
     Bytes high = hn::Zero(kBytes);
 #pragma GCC unroll 8
     for (std::size_t byte = 0; byte < kWordBytes; ++byte)
-      look_up(tables_[byte], kUsed >> 4 * byte, rows[byte], low, high);
+      look_up(&tables_[4 * byte], kUsed >> 4 * byte, rows[byte], low, high);
     return {hn::BitCast(kSamples, hn::InterleaveLower(kBytes, low, high)),
             hn::BitCast(kSamples, hn::InterleaveUpper(kBytes, low, high))};
   }
@@ -141,9 +152,9 @@ class PlaneUnpacker {
   }
 
   template <typename Lane>
-  static HWY_INLINE void zip(std::array<Bytes, kLoads>& rows) {
+  static HWY_INLINE void zip(Vectors<Bytes, kLoads>& rows) {
     const hn::ScalableTag<Lane> lanes;
-    const std::array<Bytes, kLoads> before = rows;
+    const Vectors<Bytes, kLoads> before = rows;
 #pragma GCC unroll 4
     for (std::size_t pair = 0; pair < kLoads / 2; ++pair) {
       const auto one = hn::BitCast(lanes, before[2 * pair]);
@@ -154,7 +165,7 @@ class PlaneUnpacker {
   }
 
   Bytes sorting_;
-  std::array<std::array<Bytes, 4>, kWordBytes> tables_;
+  Vectors<Bytes, 4 * kWordBytes> tables_;
 };
 
 using ChannelLinkUnpacker = PlaneUnpacker<3, 0x2B5>;

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "core/names.h"
+#include "linescan/options.h"
 #include "output/sink.h"
 
 namespace linescan {
 
 /// The values are stored in partial files.
-enum class Compression : std::uint8_t { none, deflate, zstd };
 
 inline constexpr auto kCompressions = std::to_array<Named<Compression>>(
     {{"none", Compression::none}, {"deflate", Compression::deflate}, {"zstd", Compression::zstd}});

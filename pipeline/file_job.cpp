@@ -50,6 +50,10 @@ Report FileRun::run(const std::function<void()>& close_source) {
   } catch (const Error& error) {
     if (!job_.files.live || pipeline_.report().rows == 0) throw;
     fail("{}{}", error.what(), salvage());
+  } catch (...) {
+    // A user's own source may throw anything, and gets it back as it was.
+    if (job_.files.live && pipeline_.report().rows > 0) salvage();
+    throw;
   }
 }
 

@@ -114,7 +114,8 @@ std::vector<LineBlock> Pipeline::make_pool() {
 }
 
 bool Pipeline::is_over() const {
-  return reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel;
+  return reader_.finished() || planner_.stopped_at() || has_all_lines() || control_.cancel ||
+         (ends_on_stop_ && control_.stop);
 }
 
 bool Pipeline::frame(LineBlock& block) {

@@ -46,6 +46,8 @@ class Pipeline {
   /// Makes run() use one thread until `is_behind` says otherwise. Idle TBB workers spin, which would double the cost of
   /// a stream that one thread can carry.
   void spare_threads(std::function<bool()> is_behind) { is_behind_ = std::move(is_behind); }
+  /// Makes the control's `stop` end the run, for a source that does not watch it.
+  void end_on_stop() { ends_on_stop_ = true; }
   /// Shows each block to `watcher` before it is written, in order.
   void watch(std::function<void(const LineBlock&, const RowMaker&)> watcher) { watcher_ = std::move(watcher); }
   /// After run(): throws an Error that says why, unless there is an image.
@@ -86,6 +88,7 @@ class Pipeline {
   std::chrono::steady_clock::time_point start_;
   std::optional<double> explain_after_seconds_;
   bool told_of_silence_ = false;
+  bool ends_on_stop_ = false;
   std::function<bool()> is_behind_;
   std::function<void(const LineBlock&, const RowMaker&)> watcher_;
 };

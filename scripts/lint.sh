@@ -9,6 +9,6 @@ git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 git ls-files -z '*.py' ':!tests' | xargs -0 mypy --strict
 
 # clang-tidy spends most of its time in library headers, so it gets each folder's sources as one unit.
-cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+cmake -S . -B build-lint -G Ninja --log-level=WARNING 
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -ru |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build-lint --quiet --config-file=.clang-tidy

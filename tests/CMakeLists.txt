@@ -3,17 +3,19 @@ include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp fuzz/targets.cpp)
 add_executable(linescan_tests ${sources})
-target_link_libraries(linescan_tests PRIVATE linescan_pipeline GTest::gmock_main)
+target_link_libraries(linescan_tests PRIVATE linescan_pipeline linescan_library linescan_sane GTest::gmock_main)
 target_compile_definitions(linescan_tests PRIVATE
   LINESCAN_PROGRAM="$<TARGET_FILE:linescan_program>"
   LINESCAN_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
 # The tests' own code is not worth the optimizer's time.
 target_compile_options(linescan_tests PRIVATE $<$<CONFIG:Release>:-Og>)
-if(NOT CMAKE_UNITY_BUILD)
-  set_target_properties(linescan_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
-endif()
+set_target_properties(linescan_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
 add_dependencies(linescan_tests linescan_program)
 gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+
+# Debian's packages are for its own Python, whatever else is on the path.
+add_test(NAME Page COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/view/page_test.py $<TARGET_FILE:linescan_program>)
+set_tests_properties(Page PROPERTIES TIMEOUT 300 RUN_SERIAL ON)
 
 if(LINESCAN_FUZZERS)
   add_executable(linescan_fuzz fuzz/libfuzzer.cpp fuzz/targets.cpp)

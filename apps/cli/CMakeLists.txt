@@ -1,4 +1,12 @@
+find_package(CLI11 REQUIRED)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linescan_program ${sources})
-target_link_libraries(linescan_program PRIVATE linescan_pipeline CLI11::CLI11)
+target_link_libraries(linescan_program PRIVATE linescan_view CLI11::CLI11)
 set_target_properties(linescan_program PROPERTIES OUTPUT_NAME linescan RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(TARGET linescan_program POST_BUILD
+    COMMAND linescan_program reference man >${PROJECT_BINARY_DIR}/linescan.1
+    COMMAND linescan_program reference bash >${PROJECT_BINARY_DIR}/linescan.bash)
+endif()

@@ -14,6 +14,8 @@ Command demo_command();
 Command probe_command();
 Command profiles_command();
 Command recover_command();
+/// The root must outlive it.
+Command reference_command(const Command& root);
 Command simulate_command();
 Command tune_command();
 

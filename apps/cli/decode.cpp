@@ -29,7 +29,7 @@ int decode(DecodeArguments& arguments) {
   const Input input = open_input(arguments.input);
   const Profile profile = named ? *named : input.recorded_profile();
   Source& source = *input.source;
-  if (arguments.options.lines == 0 && input.profile_text == profile.text) arguments.options.lines = input.line_limit;
+  if (arguments.options.lines == 0) arguments.options.lines = input.line_limit_for(profile);
   arguments.job.files.policy.inputs = {arguments.input, arguments.profile};
   RunControl control;
   control.on_warning = warn;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 
@@ -26,6 +27,16 @@ struct Options {
   bool reverse = false;     ///< The page moves the other way, so the channels see it in the opposite order.
   bool bare_codes = false;  ///< No offset, DPG, black level, calibration, line delay or colour matrix.
   std::uint64_t lines = 0;  ///< The run ends after this many lines. 0 for no limit.
+};
+
+/// Of a TIFF. Partial images store these numbers.
+enum class Compression : std::uint8_t { none, deflate, zstd };
+
+/// For a live source.
+struct LiveOptions {
+  std::size_t buffer_bytes = 0;  ///< The ring's size. 0 for about a second of data.
+  double seconds = 0;            ///< The stream ends after this time. 0 for no limit.
+  double idle_seconds = 0;       ///< The same after this time without data.
 };
 
 }  // namespace linescan

@@ -151,8 +151,7 @@ TEST_F(VectorKernels, MixAndMapTones) {
   const auto row = noise<std::uint16_t>(kSamplesInRow);
   const auto curve = noise<std::uint16_t>(65536);
   for (const std::size_t planes : {1, 3}) {
-    const Mixer mixer = {.weights = {{{1.4F, -0.3F, -0.1F}, {-0.2F, 1.3F, -0.1F}, {0.1F, -0.5F, 1.4F}}},
-                         .planes = planes};
+    const Mixer mixer = {planes, {{{1.4F, -0.3F, -0.1F}, {-0.2F, 1.3F, -0.1F}, {0.1F, -0.5F, 1.4F}}}};
     expect_all_agree(kSamplesInRow / 3 * planes, [&](std::uint16_t* out) {
       Buffer<std::uint16_t> mixed(kSamplesInRow);
       std::ranges::copy(row.span(), mixed.data());

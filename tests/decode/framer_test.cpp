@@ -10,8 +10,8 @@ constexpr const char* kEndCounted =
     R"(kind = "marker", marker = "A5 5A C3 3C", marker_at = "end", trailer_bytes = 6, counter = {offset = 600, bytes = 2})";
 
 /// Forty random lines of 300 words, to be damaged.
-struct Scan {
-  Scan(const std::string& mode, const std::string& framing, std::uint64_t first_count = 65530)
+struct TrialScan {
+  TrialScan(const std::string& mode, const std::string& framing, std::uint64_t first_count = 65530)
       : profile(make_profile(fmt::format(R"(mode = "{}")", mode), framing, "pixels = 300")),
         lines(random_lines(profile, 40, random)),
         stream(encode(profile, lines, first_count)),
@@ -61,7 +61,7 @@ TEST(Framer, PartialLinesAtBothEndsAreNoDamage) {
   for (const auto& [mode, framing] : kFramings) {
     for (const std::size_t cut : {1, 2, 5, 301, 599}) {
       SCOPED_TRACE(fmt::format("{} {} {}", mode, framing, cut));
-      Scan scan(mode, framing);
+      TrialScan scan(mode, framing);
       scan.stream.resize(scan.stream.size() - cut);
       erase(scan.stream, 0, cut);
       const auto found = scan.sources();
@@ -77,7 +77,7 @@ TEST(Framer, OneFaultAnywhereCostsAtMostOneNeighbour) {
   Random random(5);
   for (const auto& [mode, framing] : kFramings) {
     for (int round = 0; round < 60; ++round) {
-      Scan scan(mode, framing);
+      TrialScan scan(mode, framing);
       const std::size_t at = 20 * scan.size + (round < 12 ? scan.size - 30 - round : draw(random, 20, 400));
       const std::size_t count = draw(random, 1, round < 12 ? 20 : 150);
       SCOPED_TRACE(fmt::format("{} {}: {} bytes at {}", mode, framing, count, at));
@@ -91,7 +91,7 @@ TEST(Framer, OneFaultAnywhereCostsAtMostOneNeighbour) {
 
 TEST(Framer, ASlipInALinesLastWordsDoesNotPassOnAChanceFlag) {
   for (int seed = 0; seed < 100; ++seed) {
-    Scan scan("lvds-7bit-3lane", kFlag);
+    TrialScan scan("lvds-7bit-3lane", kFlag);
     Random random(seed);
     scan.lines = random_lines(scan.profile, 40, random);
     scan.stream = encode(scan.profile, scan.lines);
@@ -101,7 +101,7 @@ TEST(Framer, ASlipInALinesLastWordsDoesNotPassOnAChanceFlag) {
 }
 
 TEST(Framer, AFlagMayStayHighButNotRiseAgain) {
-  Scan scan("parallel-12", kFlag);
+  TrialScan scan("parallel-12", kFlag);
   for (std::size_t word = 0; word < 299; ++word) scan.stream[5 * scan.size + 2 * word + 1] |= 0x80;
   scan.stream[9 * scan.size + 201] |= 0x80;
   scan.expect_damage({{9, 10}});
@@ -110,7 +110,7 @@ TEST(Framer, AFlagMayStayHighButNotRiseAgain) {
 TEST(Framer, PixelsThatLookLikeAMarkerBreakNothing) {
   for (const char* framing : {kMarker, kEndMarker, kCounted}) {
     for (const char* blanking : {"", ", blanking = true"}) {
-      Scan scan("u16le", std::string(framing) + blanking);
+      TrialScan scan("u16le", std::string(framing) + blanking);
       for (int line = 3; line < 40; line += 4) std::ranges::copy(Line{0x5AA5, 0x3CC3}, &scan.lines[line][100]);
       scan.stream = encode(scan.profile, scan.lines);
       scan.expect_damage({});
@@ -119,33 +119,33 @@ TEST(Framer, PixelsThatLookLikeAMarkerBreakNothing) {
 }
 
 TEST(Framer, DamageInTheFirstOrLastLineIsReported) {
-  Scan scan("u16le", kMarker);
+  TrialScan scan("u16le", kMarker);
   insert(scan.stream, 39 * scan.size + 50, {1, 2, 3});
   erase(scan.stream, 50, 7);
   scan.expect_damage({{0, 1}, {39, 40}});
 }
 
 TEST(Framer, TheCounterShowsALossOfExactlyWholeLines) {
-  Scan scan("u16le", kCounted);
+  TrialScan scan("u16le", kCounted);
   erase(scan.stream, 4 * scan.size + 100, 3 * scan.size);
   scan.expect_damage({{4, 8}});
-  Scan trailing("u16le", kEndCounted);
+  TrialScan trailing("u16le", kEndCounted);
   erase(trailing.stream, 4 * trailing.size + 100, 3 * trailing.size);
   trailing.expect_damage({{4, 8}});
 }
 
 TEST(Framer, OneCorruptCountMovesNothing) {
-  Scan scan("u16le", kCounted);
+  TrialScan scan("u16le", kCounted);
   scan.stream[12 * scan.size + 5] ^= 0x10;
   scan.expect_damage({{12, 13}});
-  Scan trailing("u16le", kEndCounted);
+  TrialScan trailing("u16le", kEndCounted);
   trailing.stream[12 * trailing.size + 601] ^= 0x10;
   trailing.expect_damage({{12, 13}});
 }
 
 TEST(Framer, AResetOrAHugeJumpIsReportedAndSizedByBytes) {
   for (const std::uint64_t restart : {0, 30000}) {
-    Scan scan("u16le", kCounted, 5000);
+    TrialScan scan("u16le", kCounted, 5000);
     scan.stream.resize(20 * scan.size);
     insert(scan.stream, scan.stream.size(), encode(scan.profile, {scan.lines.begin() + 20, scan.lines.end()}, restart));
     scan.expect_damage(restart == 0 ? std::vector<RowRange>{} : std::vector<RowRange>{{19, 20}});
@@ -156,7 +156,7 @@ TEST(Framer, AResetOrAHugeJumpIsReportedAndSizedByBytes) {
 TEST(Framer, BlankingIsNoDamageButAShortLineIs) {
   for (const auto& [mode, framing] : kFramings) {
     SCOPED_TRACE(framing);
-    Scan scan(mode, framing + ", blanking = true");
+    TrialScan scan(mode, framing + ", blanking = true");
     scan.expect_damage({});
     erase(scan.stream, scan.start_of(20) + 200, 250);
     const auto found = scan.sources();
@@ -169,7 +169,7 @@ TEST(Framer, BlankingIsNoDamageButAShortLineIs) {
 
 TEST(Framer, AReportedGapKeepsTheGeometryUnderEachFraming) {
   for (const auto& [mode, framing] : {std::pair{"u16le", ""}, {"u16le", kMarker}, {"lvds-7bit-3lane", kFlag}}) {
-    Scan scan(mode, framing);
+    TrialScan scan(mode, framing);
     erase(scan.stream, 10 * scan.size + 77, 2 * scan.size);
     scan.expect_damage({{10, 13}}, {.gaps = {{10 * scan.size + 77, 2 * scan.size}}});
     EXPECT_EQ(scan.decoded.report.lost_bytes, 2 * scan.size);
@@ -177,7 +177,7 @@ TEST(Framer, AReportedGapKeepsTheGeometryUnderEachFraming) {
 }
 
 TEST(Framer, FixedFramingAlignsByConstantBitsAndNeverGuessesAfterASlip) {
-  Scan scan("lvds-8bit-2lane-serial", "");
+  TrialScan scan("lvds-8bit-2lane-serial", "");
   scan.stream[7 * scan.size + 800] ^= 0x08;
   erase(scan.stream, 30 * scan.size + 900, 3);
   insert(scan.stream, scan.stream.size(), {0, 0, 0});
@@ -186,7 +186,7 @@ TEST(Framer, FixedFramingAlignsByConstantBitsAndNeverGuessesAfterASlip) {
 }
 
 TEST(Framer, FixedFramingWarnsOfAnOddSize) {
-  Scan scan("u16le", "skip_bytes = 5");
+  TrialScan scan("u16le", "skip_bytes = 5");
   insert(scan.stream, 0, {1, 2, 3, 4, 5});
   scan.expect_damage({});
   EXPECT_THAT(scan.decoded.report.warnings, IsEmpty());
@@ -201,12 +201,12 @@ TEST(Framer, AWrongProfileIsToldWhatTheStreamShows) {
     const Profile wrong = make_profile(fmt::format(R"(mode = "{}")", mode), framing, "pixels = 292");
     return error_of([&] { decode(wrong, stream); });
   };
-  EXPECT_THAT(complaint(Scan("u16le", kMarker).stream, "u16le", kMarker),
+  EXPECT_THAT(complaint(TrialScan("u16le", kMarker).stream, "u16le", kMarker),
               HasSubstr("markers are 604 bytes apart; the profile implies 588 (sensor.pixels = 300 would fit)"));
-  EXPECT_THAT(complaint(Scan("lvds-7bit-3lane", kFlag).stream, "lvds-7bit-3lane", kFlag),
+  EXPECT_THAT(complaint(TrialScan("lvds-7bit-3lane", kFlag).stream, "lvds-7bit-3lane", kFlag),
               HasSubstr("flags are 900 bytes apart; the profile implies 876"));
-  EXPECT_THAT(complaint(Scan("u16le", "").stream, "u16le", kMarker), HasSubstr("A5 5A C3 3C does not occur"));
-  EXPECT_THAT(complaint(Scan("u16le", "").stream, "parallel-12", kFlag), HasSubstr("not the line-start flag"));
+  EXPECT_THAT(complaint(TrialScan("u16le", "").stream, "u16le", kMarker), HasSubstr("A5 5A C3 3C does not occur"));
+  EXPECT_THAT(complaint(TrialScan("u16le", "").stream, "parallel-12", kFlag), HasSubstr("not the line-start flag"));
   EXPECT_THAT(complaint(Bytes(9000, 0xFF), "parallel-12", kFlag), HasSubstr("bytes is FF"));
   EXPECT_THAT(complaint({}, "u8", ""), HasSubstr("no bytes"));
 }

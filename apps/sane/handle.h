@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "apps/sane/config.h"
+#include "apps/sane/page_scan.h"
+
+namespace linescan::sane {
+
+/// An open scanner, with SANE's calls on it. They throw, except cancel().
+class Handle {
+ public:
+  explicit Handle(ScannerEntry entry);
+
+  [[nodiscard]] const OptionTable& options() const { return options_; }
+  SANE_Status control(SANE_Int index, SANE_Action action, void* value, SANE_Int& info);
+  [[nodiscard]] SANE_Parameters parameters() const;
+  SANE_Status start();
+  SANE_Status read(std::span<std::uint8_t> buffer, SANE_Int& length);
+  /// Safe in a signal handler.
+  void cancel() noexcept { control_.cancel = true; }
+
+ private:
+  [[nodiscard]] bool is_scanning() const { return page_ && !is_over_ && !control_.cancel; }
+  [[nodiscard]] ScanInput input() const;
+  [[nodiscard]] Bed measure();
+
+  ScannerEntry entry_;
+  Profile profile_;
+  bool has_known_length_ = false;
+  OptionTable options_;
+  RunControl control_;
+  std::optional<PageScan> page_;
+  bool is_over_ = false;
+};
+
+}  // namespace linescan::sane

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <sane/sane.h>
+
+#include <array>
+#include <vector>
+
+#include "output/reducer.h"
+
+namespace linescan::sane {
+
+/// What a scanner can give.
+struct Bed {
+  std::size_t width = 0;
+  std::size_t rows = 0;
+  double dpi = 0;
+  bool has_color = false;
+};
+
+/// What the options ask of one scan.
+struct Request {
+  Reduction reduction;
+  bool gray = false;
+  int depth = 8;
+  bool fills_damage = false;
+
+  [[nodiscard]] std::size_t planes() const { return gray ? 1 : 3; }
+};
+
+/// One open scanner's SANE options. The descriptors point into it, so it stays in place.
+class OptionTable {
+ public:
+  enum Index {
+    kCount,
+    kStandard,
+    kMode,
+    kDepth,
+    kResolution,
+    kPreview,
+    kGeometry,
+    kLeft,
+    kTop,
+    kRight,
+    kBottom,
+    kDamage,
+    kOnDamage,
+    kDamagedRows,
+    kOptions
+  };
+
+  explicit OptionTable(const Bed& bed);
+  OptionTable(const OptionTable&) = delete;
+  OptionTable& operator=(const OptionTable&) = delete;
+  ~OptionTable() = default;
+
+  /// Null if there is none.
+  [[nodiscard]] const SANE_Option_Descriptor* descriptor(SANE_Int index) const {
+    return index >= 0 && index < kOptions ? &descriptors_[index] : nullptr;
+  }
+  SANE_Status control(SANE_Int index, SANE_Action action, void* value, SANE_Int& info);
+  void set_damaged_rows(SANE_Word count) { values_[kDamagedRows] = count; }
+  [[nodiscard]] Request request() const;
+
+ private:
+  void describe(Index index, SANE_String_Const name, SANE_String_Const title, SANE_String_Const help,
+                SANE_Value_Type type, SANE_Word value);
+  void choose_from(Index index, const SANE_String_Const* texts);
+  void choose_from(Index index, const SANE_Word* words, SANE_Unit unit);
+  [[nodiscard]] Range pixels_between(Index one, Index other, std::size_t size) const;
+
+  Bed bed_;
+  std::vector<SANE_Word> resolutions_;  ///< Their number comes first.
+  SANE_Range across_;
+  SANE_Range down_;
+  std::array<SANE_Option_Descriptor, kOptions> descriptors_{};
+  std::array<SANE_Word, kOptions> values_{};  ///< For a text, its place in the list.
+};
+
+}  // namespace linescan::sane

@@ -1,0 +1,112 @@
+#include <unistd.h>
+
+#include <cstdint>
+#include <functional>
+#include <future>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "capture/memory_source.h"
+#include "linescan/opencv.h"
+#include "tests/support/scratch.h"
+
+namespace linescan::test {
+namespace {
+
+class Library : public Scratch {
+ protected:
+  /// Gives its bytes, and then calls `afterwards` for each read.
+  struct OwnSource : Source {
+    OwnSource(Bytes stream, std::function<ReadResult()> then) : bytes(std::move(stream)), afterwards(std::move(then)) {}
+    ReadResult read(std::span<std::uint8_t> buffer) override {
+      return unread.empty() ? afterwards() : hand_over(unread, buffer);
+    }
+
+    Bytes bytes;
+    std::span<const std::uint8_t> unread = bytes;
+    std::function<ReadResult()> afterwards;
+  };
+
+  std::shared_ptr<Source> source(const std::function<ReadResult()>& afterwards) {
+    return std::make_shared<OwnSource>(encode(profile_, lines_), afterwards);
+  }
+
+  Random random_{3};
+  Profile profile_ = make_profile(R"(mode = "cmos-8x2")", kCounted, "pixels = 3000, dpi = 400", kRgb);
+  Scanner scanner_ = Scanner::parse(profile_.text);
+  Lines lines_ = random_lines(profile_, 60, random_);
+};
+
+TEST_F(Library, GivesRowsAsAMatWithTheirDamage) {
+  Bytes stream = encode(profile_, lines_);
+  erase(stream, 40 * profile_.line_bytes() + 99, 3);
+  put("in.raw", stream);
+  Lines rows;
+  std::vector<std::uint64_t> damaged;
+  const Report report = Scan(scanner_, "in.raw").to_callback([&](const RowBlock& block) {
+    const cv::Mat mat = as_mat(block);
+    EXPECT_EQ(mat.type(), CV_16UC3);
+    for (int y = 0; y < mat.rows; ++y) {
+      rows.emplace_back(mat.ptr<std::uint16_t>(y), mat.ptr<std::uint16_t>(y) + 3 * mat.cols);
+      if (block.damaged[y] != 0) damaged.push_back(block.first_row + y);
+    }
+  });
+  lines_[40].assign(9000, 0);
+  EXPECT_TRUE(rows == lines_);
+  EXPECT_THAT(damaged, ElementsAre(40));
+  EXPECT_THAT(report.to_json(), HasSubstr("[[40, 41]]"));
+  const RowFormat gray = scanner_.format({.depth = 8, .gray = true});
+  EXPECT_EQ(std::tuple(gray.width, gray.planes, gray.depth, gray.dpi), std::tuple(3000, 1, 8, 400));
+}
+
+TEST_F(Library, WritesASourceOfOnesOwnToAFileOnce) {
+  Scan scan(scanner_, source(ReadResult::end));
+  EXPECT_THAT(scan.to_file("a.tif", {.compression = Compression::zstd}).files, ElementsAre("a.tif"));
+  EXPECT_TRUE(image("a.tif") == lines_);
+  EXPECT_THROW(scan.to_file("b.tif"), SetupError);
+  EXPECT_THROW(Scan(scanner_, source(ReadResult::end)).to_file("a.tif"), SetupError);
+}
+
+TEST_F(Library, ReadsARecordingWithItsOwnProfile) {
+  const std::string path = sample("recording-1.rec");
+  EXPECT_GT(Scan(Scanner::of_recording(path), path).to_callback(nullptr).good_lines, 0U);
+}
+
+TEST_F(Library, StopsOrCancelsWhileAReadIsBlocked) {
+  for (const bool cancels : {false, true}) {
+    std::promise<void> blocked;
+    std::promise<void> released;
+    Scan scan(scanner_, source([&blocked, release = released.get_future().share()] {
+                blocked.set_value();
+                release.wait();
+                return ReadResult::end();
+              }));
+    auto rows = std::async(std::launch::async, [&] { return scan.to_callback(nullptr).rows; });
+    blocked.get_future().wait();
+    cancels ? scan.cancel() : scan.stop();
+    if (cancels) {
+      EXPECT_THROW(rows.get(), Cancelled);
+    } else {
+      EXPECT_EQ(rows.get(), 60U);
+    }
+    released.set_value();
+  }
+}
+
+TEST_F(Library, PassesOnExceptionsAndSaysHowFarItCame) {
+  Scan failing(scanner_, source([]() -> ReadResult { throw std::logic_error("unplugged"); }));
+  EXPECT_EQ(error_of<std::exception>([&] { failing.to_file("a.tif"); }).substr(0, 9), "unplugged");
+  EXPECT_EQ(failing.report().good_lines, 60U);
+  EXPECT_TRUE(image("a.tif") == lines_);
+  Scan refused(scanner_, source(ReadResult::end));
+  EXPECT_THROW(refused.to_callback([](const RowBlock&) { throw std::range_error("full"); }), std::range_error);
+  put("noise.raw", Bytes(99999, 7));
+  EXPECT_THAT(error_of([&] { Scan(scanner_, "noise.raw").to_callback(nullptr); }), HasSubstr("no line found"));
+  EXPECT_THAT(error_of([&] { Scan(scanner_, "missing.raw").to_callback(nullptr); }), HasSubstr("missing.raw"));
+}
+
+}  // namespace
+
+}  // namespace linescan::test

@@ -1,0 +1,210 @@
+#include <fmt/format.h>
+#include <sane/sane.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <thread>
+
+#include "tests/support/scratch.h"
+
+namespace linescan::test {
+namespace {
+
+class SaneBackend : public Scratch {
+ protected:
+  void SetUp() override {
+    Scratch::SetUp();
+    ::setenv("SANE_CONFIG_DIR", std::filesystem::current_path().c_str(), 1);
+    put("dll.conf", "linescan\n");
+    put("p.toml", profile_.text);
+    put("in.raw", encode(profile_, lines_));
+    put("linescan.conf",
+        "[[scanner]]\nname = 'dump'\nsource = 'in.raw'\nprofile = 'p.toml'\n"
+        "[[scanner]]\nname = 'live'\nsource = 'fifo'\nprofile = 'p.toml'\nidle_timeout = 0\n"
+        "[[scanner]]\nname = 'recorded'\nsource = 'in.rec'\n");
+    ASSERT_EQ(::mkfifo("fifo", 0600), 0);
+  }
+
+  void TearDown() override {
+    sane_exit();
+    Scratch::TearDown();
+  }
+
+  SANE_Int option(std::string_view name) {
+    SANE_Int index = 1;
+    while (sane_get_option_descriptor(handle_, index)->name != name) ++index;
+    return index;
+  }
+  void set(std::string_view name, SANE_Word word) {
+    ASSERT_EQ(sane_control_option(handle_, option(name), SANE_ACTION_SET_VALUE, &word, nullptr), SANE_STATUS_GOOD);
+  }
+  void set(std::string_view name, std::string text) {
+    ASSERT_EQ(sane_control_option(handle_, option(name), SANE_ACTION_SET_VALUE, text.data(), nullptr),
+              SANE_STATUS_GOOD);
+  }
+
+  /// Reads a started scan's 16-bit samples.
+  SANE_Status read_page(Line& samples) {
+    Bytes bytes;
+    Bytes piece(1001);
+    SANE_Int length = 0;
+    SANE_Status status = SANE_STATUS_GOOD;
+    while ((status = sane_read(handle_, piece.data(), 1001, &length)) == SANE_STATUS_GOOD)
+      bytes.insert(bytes.end(), piece.begin(), piece.begin() + length);
+    samples.resize(bytes.size() / 2);
+    std::copy_n(bytes.begin(), 2 * samples.size(), reinterpret_cast<std::uint8_t*>(samples.data()));
+    return status;
+  }
+
+  SANE_Status scan(Line& samples) {
+    set("depth", 16);
+    const SANE_Status status = sane_start(handle_);
+    return status == SANE_STATUS_GOOD ? read_page(samples) : status;
+  }
+
+  Random random_{5};
+  Profile profile_ = make_profile(R"(mode = "cmos-8x2")", kCounted, "pixels = 300, dpi = 300", kRgb);
+  Lines lines_ = random_lines(profile_, 90, random_);
+  SANE_Handle handle_ = nullptr;
+};
+
+TEST_F(SaneBackend, CropsAndAverages) {
+  ASSERT_EQ(sane_open("dump", &handle_), SANE_STATUS_GOOD);
+  set("resolution", 150);
+  set("tl-x", SANE_FIX(2.54));
+  set("br-x", SANE_FIX(5.08));
+  set("tl-y", SANE_FIX(2.54));
+  Line found;
+  ASSERT_EQ(scan(found), SANE_STATUS_EOF);
+  Line expected;
+  for (std::size_t y = 30; y < 90; y += 2) {
+    for (std::size_t i = 90; i < 180; i += i % 3 == 2 ? 4 : 1)
+      expected.push_back((lines_[y][i] + lines_[y][i + 3] + lines_[y + 1][i] + lines_[y + 1][i + 3] + 2) / 4);
+  }
+  EXPECT_EQ(found, expected);
+  set("mode", "Gray");
+  set("preview", SANE_TRUE);
+  SANE_Parameters shape;
+  sane_get_parameters(handle_, &shape);
+  EXPECT_EQ(std::tuple(shape.format, shape.pixels_per_line, shape.lines), std::tuple(SANE_FRAME_GRAY, 7, 15));
+  ASSERT_EQ(scan(found), SANE_STATUS_EOF);
+  EXPECT_EQ(found.size(), 7U * 15);
+}
+
+TEST_F(SaneBackend, DamageFailsTheScanUnlessItIsToBeFilledOrLiesOutside) {
+  Bytes stream = encode(profile_, lines_);
+  erase(stream, 70 * profile_.line_bytes() + 50, 1);
+  put("in.raw", stream);
+  ASSERT_EQ(sane_open("dump", &handle_), SANE_STATUS_GOOD);
+  Line found;
+  EXPECT_EQ(scan(found), SANE_STATUS_IO_ERROR);
+  set("on-damage", "fill");
+  EXPECT_EQ(scan(found), SANE_STATUS_EOF);
+  SANE_Word damaged = 0;
+  sane_control_option(handle_, option("damaged-rows"), SANE_ACTION_GET_VALUE, &damaged, nullptr);
+  EXPECT_EQ(damaged, 1);
+  set("on-damage", "stop");
+  set("br-y", SANE_FIX(5.08));
+  EXPECT_EQ(scan(found), SANE_STATUS_EOF);
+  EXPECT_EQ(found.size(), 60U * 900);
+}
+
+TEST_F(SaneBackend, CancelsAtAnyMomentAndScansAgain) {
+  ASSERT_EQ(sane_open("dump", &handle_), SANE_STATUS_GOOD);
+  Line found;
+  sane_cancel(handle_);
+  for (int reads = 0; reads < 4; ++reads) {
+    ASSERT_EQ(sane_start(handle_), SANE_STATUS_GOOD);
+    EXPECT_EQ(sane_start(handle_), SANE_STATUS_DEVICE_BUSY);
+    SANE_Byte byte = 0;
+    SANE_Int length = 0;
+    for (int read = 0; read < reads; ++read) sane_read(handle_, &byte, 1, &length);
+    sane_cancel(handle_);
+    EXPECT_EQ(read_page(found), SANE_STATUS_CANCELLED);
+  }
+  EXPECT_EQ(scan(found), SANE_STATUS_EOF);
+  EXPECT_EQ(found.size(), 90U * 900);
+}
+
+TEST_F(SaneBackend, ASignalHandlerCancelsAWaitForALiveSource) {
+  static SANE_Handle waiting = nullptr;
+  ASSERT_EQ(sane_open("live", &handle_), SANE_STATUS_GOOD);
+  waiting = handle_;
+  struct sigaction action = {};
+  action.sa_handler = [](int) { sane_cancel(waiting); };
+  ::sigaction(SIGUSR1, &action, nullptr);
+  ASSERT_EQ(sane_start(handle_), SANE_STATUS_GOOD);
+  Line found;
+  {
+    const std::jthread user([] {
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+      ::kill(::getpid(), SIGUSR1);
+    });
+    EXPECT_EQ(read_page(found), SANE_STATUS_CANCELLED);
+  }
+  set("depth", 16);
+  ASSERT_EQ(sane_start(handle_), SANE_STATUS_GOOD);
+  put("fifo", encode(profile_, lines_));
+  EXPECT_EQ(read_page(found), SANE_STATUS_EOF);
+  EXPECT_EQ(found.size(), 90U * 900);
+}
+
+TEST_F(SaneBackend, ReadsFormat1AndRefusesFaultsWithAStatus) {
+  const SANE_Device** devices = nullptr;
+  put("linescan.conf", get(sample("linescan-1.conf")));
+  ASSERT_EQ(sane_get_devices(&devices, SANE_FALSE), SANE_STATUS_GOOD);
+  EXPECT_EQ(fmt::format("{} {}", devices[0]->name, devices[1]->name), "board sim");
+  ASSERT_EQ(sane_open("", &handle_), SANE_STATUS_GOOD);
+  EXPECT_EQ(sane_start(handle_), SANE_STATUS_INVAL) << "its calibration is missing";
+  EXPECT_EQ(sane_open("other", &handle_), SANE_STATUS_INVAL);
+  put("linescan.conf", "[[scanner]]\nnmae = 'x'");
+  EXPECT_EQ(sane_get_devices(&devices, SANE_FALSE), SANE_STATUS_INVAL);
+}
+
+/// Debian's scanimage cannot load a backend that is built with a sanitizer.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+class Scanimage : public SaneBackend {
+ protected:
+  static Outcome scanimage(const std::string& words) {
+    return run(fmt::format("LD_LIBRARY_PATH='{}' scanimage {}",
+                           std::filesystem::path(LINESCAN_PROGRAM).parent_path().string(), words));
+  }
+};
+
+TEST_F(Scanimage, PassesItsOwnTestsOnTheSimulatorWhichIsNotListed) {
+  const Outcome listing = scanimage("-L");
+  EXPECT_THAT(listing.out, AllOf(HasSubstr("linescan:dump"), Not(HasSubstr("linescan:sim"))));
+  for (const char* words : {"-d linescan:sim", "-d linescan:dump --mode Gray --depth 16 --resolution 150"}) {
+    const Outcome outcome = scanimage(fmt::format("{} -T", words));
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_THAT(outcome.out + outcome.err, AllOf(HasSubstr("PASS"), Not(HasSubstr("FAIL"))));
+  }
+}
+
+TEST_F(Scanimage, ARecordedStreamGivesDecodesPixels) {
+  put("p.toml",
+      profile_text(R"(mode = "cmos-8x2")", kCounted, "pixels = 300, dpi = 300",
+                   R"(channel = [{color = "red", dpg = 9}, {color = "green", line_delay = 1.5}, {color = "blue"}])"));
+  ASSERT_EQ(run("linescan capture - -p p.toml --record in.rec <in.raw && linescan decode in.rec -o a.tif").status, 0);
+  const Outcome outcome = scanimage("-d linescan:recorded --depth 16 -o b.png");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_TRUE(image("b.png") == image("a.tif"));
+}
+
+TEST_F(Scanimage, OnlySaneSymbolsAreExported) {
+  const Outcome symbols =
+      run("nm -D --defined-only \"$(dirname \"$(command -v linescan)\")/libsane-linescan.so.1\" >symbols\n"
+          "grep -c ' sane_' symbols; grep -v ' sane_' symbols");
+  EXPECT_EQ(symbols.out, "26\n");
+}
+#endif
+
+}  // namespace
+
+}  // namespace linescan::test

@@ -1,0 +1,154 @@
+"""The live view in headless Chromium. The argument is the program."""
+
+import http.client
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.action_chains import ActionChains
+
+PROGRAM = os.path.abspath(sys.argv.pop(1))
+NAME = "<img src=x onerror=document.title='markup'>.toml"
+PROFILE = """
+wire.mode = "u16le"
+framing = {kind = "marker", marker = "A5 5A C3 3C"}
+sensor = {pixels = 1100, active = [100, 1100]}
+channel = [{color = "red", dpg = 255}, {color = "green"}, {color = "blue"}]
+"""
+# The height of a colour's trace at some places across the scope, as a share of the canvas.
+TRACE = """
+const [plane, places] = arguments, canvas = document.getElementById("scope");
+return places.map((place) => {
+  const column = canvas.getContext("2d").getImageData(place * canvas.width, 0, 1, canvas.height).data;
+  let best = 0;
+  for (let at = 0; at < column.length; at += 4) if (column[at + plane] > column[best + plane]) best = at;
+  return 1 - best / column.length;
+});
+"""
+LAST_ROWS = """
+const canvas = document.getElementById("waterfall"), column = (x) =>
+  [...canvas.getContext("2d").getImageData(x, 0, 1, canvas.height).data];
+return [column(10), column(1000)];
+"""
+
+
+class View(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
+                     "disable-component-update", "disable-sync", "window-size=1200,900",
+                     *["no-sandbox"] * (os.geteuid() == 0)):
+            options.add_argument("--" + flag)
+        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        cls.addClassCleanup(cls.browser.quit)
+
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (self.folder / NAME).write_text(PROFILE)
+
+    def capture(self, *words):
+        self.process = self.enterContext(subprocess.Popen([PROGRAM, "capture", *words, "-p", NAME, "--view"],
+                                                          cwd=self.folder, stdin=subprocess.PIPE, stderr=subprocess.PIPE))
+        self.addCleanup(self.process.kill)
+        address = re.search(r"http://127\.0\.0\.1:(\d+)/", self.process.stderr.readline().decode())
+        self.port = int(address[1])
+        return address[0]
+
+    def text(self, name):
+        return self.browser.find_element("id", name).text
+
+    def until(self, condition, meanwhile=lambda: None):
+        deadline = time.monotonic() + 30
+        while not condition():
+            self.assertLess(time.monotonic(), deadline, self.browser.find_element("tag name", "body").text)
+            meanwhile()
+            time.sleep(0.05)
+
+    def trace_is(self, plane, levels):
+        """At a quarter, half and three quarters of the active pixels, which show a ramp."""
+        heights = self.browser.execute_script(TRACE, plane, [(100 + 1000 * x) / 1100 for x in (0.25, 0.5, 0.75)])
+        return all(abs(height - (0.07 + 0.86 * level)) < 0.04 for height, level in zip(heights, levels))
+
+    def test_shows_the_signal_and_a_fault(self):
+        self.browser.get(self.capture("sim", "--scene", "ramp", "--ideal", "--rate", "1", "--lose-bytes", "600:5"))
+        self.until(lambda: self.text("damaged") == "1" and abs(float(self.text("msps")) - 1) < 0.2)
+        self.assertEqual(self.text("state"), "live")
+        self.assertGreater(int(self.text("lines")), 600)
+        self.assertIn(NAME, self.text("names"))
+        self.assertEqual(self.browser.find_elements("tag name", "img"), [])
+        self.assertTrue(self.trace_is(1, [0.25, 0.5, 0.75]))
+        self.assertEqual(self.text("clip-white"), "white clips 0.1 %")
+        self.assertAlmostEqual(float(self.text("peak")), 0.2, delta=0.01)
+
+        self.browser.find_element("id", "corrected").click()
+        self.until(lambda: self.trace_is(0, [0.5, 1, 1]) and self.text("clip-white").startswith("white clips 50."))
+        self.browser.find_element("id", "raw").click()
+        for _ in range(11):
+            self.browser.find_element("id", "zoom-in").click()
+        ActionChains(self.browser).move_to_element(self.browser.find_element("id", "scope")).perform()
+        self.until(lambda: re.fullmatch(r"Pixel \d+: (\d+), \1, \1", self.text("readout")))
+        pixel, level = map(int, re.findall(r"\d+", self.text("readout"))[:2])
+        self.assertAlmostEqual(level, (pixel - 100) * 65535 / 999, delta=1)
+
+        self.process.send_signal(signal.SIGINT)
+        self.assertEqual(self.process.wait(), 3)
+        self.until(lambda: self.text("state") == "ended")
+        self.assertEqual(os.listdir(self.folder), [NAME])
+
+    def test_tells_no_signal_from_no_lock_and_marks_damage(self):
+        self.browser.get(self.capture("-"))
+        self.until(lambda: self.text("state") == "no signal")
+        send = lambda data: (self.process.stdin.write(data), self.process.stdin.flush())
+        self.until(lambda: self.text("state") == "no lock", lambda: send(bytes(100)))
+        ramp = [PROGRAM, "simulate", "-p", NAME, "--scene", "ramp", "--ideal", "--lines", "9", "-o", "-"]
+        lines = subprocess.run(ramp, cwd=self.folder, capture_output=True, check=True).stdout
+        self.until(lambda: self.text("state") == "live", lambda: send(lines))
+        for data in (lines[:-3], lines, lines, lines):
+            send(data)
+            time.sleep(0.2)
+        self.until(lambda: self.text("state") == "no signal")
+        left, right = ([column[at:at + 3] for at in range(0, len(column), 4)]
+                       for column in self.browser.execute_script(LAST_ROWS))
+        self.assertIn([255, 0, 255], left[-40:])
+        self.assertLess(left[-1][1], 40)
+        self.assertGreater(right[-1][1], 245)
+
+    def test_is_read_only_and_for_loopback_and_no_client_holds_it_up(self):
+        self.capture("sim", "--rate", "1", "-o", "a.tif")
+
+        def status(method, path, host):
+            connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)
+            self.addCleanup(connection.close)
+            connection.request(method, path, headers={"Host": host})
+            return connection.getresponse().status
+
+        stuck = self.enterContext(socket.create_connection(("127.0.0.1", self.port)))
+        stuck.sendall(b"GET /frame HTTP/1.1\r\n")
+        for host in ("example.org", "127.0.0.1.example.org", f"localhost.example.org:{self.port}", ""):
+            self.assertEqual(status("GET", "/frame", host), 403)
+        self.assertEqual(status("POST", "/frame", "localhost"), 405)
+        self.assertEqual(status("GET", "/../a.tif", "localhost"), 404)
+        self.assertEqual(status("GET", "/frame?from=99999999&to=-1&row=x&corrected=1", "localhost:8000"), 200)
+        self.assertIn(f"0100007F:{self.port:04X} 00000000:0000 0A", Path("/proc/net/tcp").read_text())
+        second = subprocess.run([PROGRAM, "capture", "sim", "-p", NAME, "--view-port", str(self.port), "-o", "b.tif"],
+                                cwd=self.folder, capture_output=True, timeout=60)
+        self.assertEqual(second.returncode, 2)
+        time.sleep(0.3)
+        self.process.send_signal(signal.SIGINT)
+        self.assertEqual(self.process.wait(), 0)
+        self.assertEqual(sorted(os.listdir(self.folder)), [NAME, "a.tif"])
+
+
+unittest.main()
