@@ -60,8 +60,8 @@ void unpack_gathered(const UnpackPlan& plan, const std::uint8_t* words, std::siz
       const Samples both = hn::ShiftRight<8>(hn::BitCast(kSamples, even) * aligners) |
                            ((hn::BitCast(kSamples, odd) * aligners) & high_bytes);
       Vectors<Bytes, 4> tables;
- load_tables(plane, &tables[0]);
- look_up(&tables[0], 0xF, hn::BitCast(kBytes, both), low, high);
+      load_tables(plane, &tables[0]);
+      look_up(&tables[0], 0xF, hn::BitCast(kBytes, both), low, high);
     }
     const Samples lows = hn::BitCast(kSamples, low);
     const Samples highs = hn::BitCast(kSamples, high);

@@ -47,7 +47,8 @@ struct Board {
   std::mutex mutex = {};
   Status status = {};
   /// The latest line under each LED colour, or null.
-  std::vector<std::shared_ptr<const LineSample>> lines = std::vector<std::shared_ptr<const LineSample>>(profile.lines_per_row());
+  std::vector<std::shared_ptr<const LineSample>> lines =
+      std::vector<std::shared_ptr<const LineSample>>(profile.lines_per_row());
   std::deque<WaterfallRow> rows = {};
   std::uint64_t next_row = 0;  ///< The number of the row after the last of `rows`.
   std::chrono::steady_clock::time_point last_visit = {};

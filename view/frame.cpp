@@ -1,7 +1,5 @@
 #include "view/frame.h"
 
-#include <nlohmann/json.hpp>
-
 #include <algorithm>
 #include <array>
 #include <chrono>
@@ -9,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <nlohmann/json.hpp>
 #include <string>
 #include <vector>
 
@@ -87,15 +86,20 @@ class Trace {
   int full_code_;
 };
 
-Json traces_of(const Profile& profile, const std::vector<std::shared_ptr<const LineSample>>& lines, const FrameRequest& request) {
+Json traces_of(const Profile& profile, const std::vector<std::shared_ptr<const LineSample>>& lines,
+               const FrameRequest& request) {
   const Range lit = overlap(request.pixels, profile.sensor.active);
   Json traces = Json::array();
   for (std::size_t led = 0; led < lines.size(); ++led) {
     for (std::size_t channel = 0; lines[led] && channel < profile.channels.size(); ++channel) {
       const Trace trace(profile, *lines[led], channel, request.corrected);
-      const Color color = profile.sensor.line_colors.empty() ? profile.channels[channel].color : profile.sensor.line_colors[led];
-      traces.push_back({{"channel", channel}, {"color", name_of(kColors, color)}, {"outline", trace.outline(request.pixels)},
-                        {"histogram", trace.histogram(lit)}, {"focus", trace.focus(lit)}});
+      const Color color =
+          profile.sensor.line_colors.empty() ? profile.channels[channel].color : profile.sensor.line_colors[led];
+      traces.push_back({{"channel", channel},
+                        {"color", name_of(kColors, color)},
+                        {"outline", trace.outline(request.pixels)},
+                        {"histogram", trace.histogram(lit)},
+                        {"focus", trace.focus(lit)}});
     }
   }
   return traces;
@@ -116,10 +120,19 @@ std::string make_frame(Board& board, const FrameRequest& request) {
 
   const Sensor& sensor = board.profile.sensor;
   const Range black = sensor.black.value_or(Range{});
-  const Json frame = {{"profile", board.profile.name}, {"source", board.source}, {"output", board.output},
-                      {"pixels", sensor.pixels}, {"active", {sensor.active.begin, sensor.active.end}}, {"black", {black.begin, black.end}},
-                      {"state", status.state}, {"msps", status.msps}, {"ring_fill", status.ring_fill}, {"lines", status.lines},
-                      {"damaged_lines", status.damaged_lines}, {"next_row", next_row}, {"traces", traces_of(board.profile, lines, request)}};
+  const Json frame = {{"profile", board.profile.name},
+                      {"source", board.source},
+                      {"output", board.output},
+                      {"pixels", sensor.pixels},
+                      {"active", {sensor.active.begin, sensor.active.end}},
+                      {"black", {black.begin, black.end}},
+                      {"state", status.state},
+                      {"msps", status.msps},
+                      {"ring_fill", status.ring_fill},
+                      {"lines", status.lines},
+                      {"damaged_lines", status.damaged_lines},
+                      {"next_row", next_row},
+                      {"traces", traces_of(board.profile, lines, request)}};
   std::string body = frame.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
   return body.append(reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(WaterfallRow));
 }

@@ -14,7 +14,8 @@ struct FrameRequest {
   std::uint64_t first_row = 0;  ///< Of the waterfall: the first that it does not have.
 };
 
-/// One line of JSON with the status, traces, histograms and focus figure. The new waterfall rows follow as they lie in memory.
+/// One line of JSON with the status, traces, histograms and focus figure. The new waterfall rows follow as they lie in
+/// memory.
 std::string make_frame(Board& board, const FrameRequest& request);
 
 }  // namespace linescan::view

@@ -12,9 +12,12 @@ namespace linescan::view {
 using namespace std::chrono_literals;
 
 LiveView::LiveView(const Profile& profile, const CaptureJob& job, int port, CaptureRun& run, const RunControl& control)
-    : run_(run), control_(control),
+    : run_(run),
+      control_(control),
       board_(new Board{profile, job.source, job.output.image.empty() ? job.output.recording : job.output.image}),
-      sampler_(*board_), server_(board_, port), meter_(profile) {
+      sampler_(*board_),
+      server_(board_, port),
+      meter_(profile) {
   run.pipeline().watch([this](const LineBlock& block, const RowMaker& maker) { sampler_.take(block, maker); });
   ticker_.emplace(100ms, [this] { update(false); });
 }

@@ -22,7 +22,8 @@ void shrink_row(const ImageFormat& format, const Sample* row, WaterfallRow& smal
   constexpr std::size_t kLevels = 4096;
   static const auto kSrgb = [] {
     std::array<std::uint8_t, kLevels> table{};
-    for (std::size_t level = 0; level < kLevels; ++level) table[level] = std::lround(255 * srgb_from_linear(static_cast<double>(level) / (kLevels - 1)));
+    for (std::size_t level = 0; level < kLevels; ++level)
+      table[level] = std::lround(255 * srgb_from_linear(static_cast<double>(level) / (kLevels - 1)));
     return table;
   }();
   for (std::size_t column = 0; column < WaterfallRow::kColumns; ++column) {
@@ -40,7 +41,11 @@ void shrink_row(const ImageFormat& format, const Sample* row, WaterfallRow& smal
 }  // namespace
 
 Sampler::Sampler(Board& board)
-    : board_(board), decoder_(board.profile, {0, board.profile.sensor.pixels}), samples_(decoder_.samples()), lines_(board.lines.size()), line_times_(lines_.size()) {}
+    : board_(board),
+      decoder_(board.profile, {0, board.profile.sensor.pixels}),
+      samples_(decoder_.samples()),
+      lines_(board.lines.size()),
+      line_times_(lines_.size()) {}
 
 void Sampler::take(const LineBlock& block, const RowMaker& maker) {
   const auto now = Clock::now();
@@ -73,7 +78,8 @@ void Sampler::take_rows(const LineBlock& block, const ImageFormat& format, Clock
   constexpr std::size_t kMostAtOnce = 20;
   const auto& damaged = block.rows.damaged;
   // A slow sensor's rows come in bursts, which may use the time that has passed.
-  const std::size_t due = std::min({damaged.size(), kMostAtOnce, static_cast<std::size_t>((now - row_time_) / kRowInterval)});
+  const std::size_t due =
+      std::min({damaged.size(), kMostAtOnce, static_cast<std::size_t>((now - row_time_) / kRowInterval)});
   for (std::size_t row = 0, taken = 0; row < damaged.size(); ++row) {
     damage_owed_ |= damaged[row] != 0;
     if ((row + 1) * due < (taken + 1) * damaged.size()) continue;
@@ -86,7 +92,8 @@ void Sampler::take_rows(const LineBlock& block, const ImageFormat& format, Clock
     WaterfallRow& small = rows_.emplace_back();
     small.damaged = std::exchange(damage_owed_, false) ? 1 : 0;
     const std::uint8_t* pixels = &block.images.front()[row * format.row_bytes()];
-    format.depth == 8 ? shrink_row(format, pixels, small) : shrink_row(format, reinterpret_cast<const std::uint16_t*>(pixels), small);
+    format.depth == 8 ? shrink_row(format, pixels, small)
+                      : shrink_row(format, reinterpret_cast<const std::uint16_t*>(pixels), small);
   }
 }
 

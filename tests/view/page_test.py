@@ -93,7 +93,7 @@ class View(unittest.TestCase):
         self.assertAlmostEqual(float(self.text("peak")), 0.2, delta=0.01)
 
         self.browser.find_element("id", "corrected").click()
-        self.until(lambda: self.trace_is(0, [0.5, 1, 1]) and self.text("clip-white").startswith("white clips 50."))
+        self.until(lambda: self.trace_is(0, [0.5, 1, 1]) and self.text("clip-white") == "white clips 49.9 %")
         self.browser.find_element("id", "raw").click()
         for _ in range(11):
             self.browser.find_element("id", "zoom-in").click()
