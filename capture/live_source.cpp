@@ -65,7 +65,7 @@ struct LiveSource::Reader {
     }
     ring.add_gap(result.bytes);
     if (!std::exchange(overflowed, true))
-      warn("the buffer ran full, so data was lost. Raise --buffer, or write to a faster disk");
+      warn("the buffer ran full, so data was lost. Make it larger (--buffer), or write to a faster disk");
     return true;
   }
 
@@ -116,6 +116,7 @@ LiveSource::~LiveSource() {
   if (!thread_.joinable()) return;
   reader_->abandoned = true;
   while (!reader_->done && !reader_->is_blocked()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  if (!reader_->done) reader_->transport->abandon();
   reader_->done ? thread_.join() : thread_.detach();
 }
 

@@ -17,6 +17,8 @@ class Transport : public Source {
   [[nodiscard]] bool can_wait() const override = 0;
   /// From now on, reads give what has already arrived, and then the end.
   virtual void wind_down() = 0;
+  /// From another thread: its run is over, and has left a blocked read behind.
+  virtual void abandon() {}
   std::vector<std::string> take_warnings() override { return std::exchange(warnings_, {}); }
 
  protected:

@@ -56,7 +56,7 @@ struct __attribute__((visibility("hidden"))) Scan::State {
     try {
       return report = scan.run();
     } catch (...) {
-      report = scan.pipeline().report();
+      report = scan.report();
       throw;
     }
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 namespace linescan {
 
@@ -12,7 +13,7 @@ Reducer::Reducer(const Reduction& reduction, std::size_t planes)
       sums_(reduction.columns.size() * planes),
       result_(reduction.width() * planes) {}
 
-std::span<const std::uint16_t> Reducer::add(const std::uint16_t* row) {
+std::span<const std::uint16_t> Reducer::add(const std::uint16_t* row, bool damaged) {
   const bool wanted = wants_next();
   ++row_;
   if (!wanted) return {};
@@ -23,8 +24,10 @@ std::span<const std::uint16_t> Reducer::add(const std::uint16_t* row) {
     return part;
   }
   for (std::size_t i = 0; i < part.size(); ++i) sums_[i] += part[i];
+  box_is_damaged_ |= damaged;
   if (row_ < reduction_.start(reduction_.rows, made_ + 1)) return {};
   const std::size_t rows = row_ - reduction_.start(reduction_.rows, made_++);
+  if (std::exchange(box_is_damaged_, false)) std::ranges::fill(sums_, 0);
   for (std::size_t x = 0; x < result_.size() / planes_; ++x) {
     const Range box = {reduction_.start(columns, x) - columns.begin, reduction_.start(columns, x + 1) - columns.begin};
     const std::uint64_t count = rows * box.size();

@@ -39,13 +39,15 @@ class Reducer {
   [[nodiscard]] bool wants_next() const { return row_ >= reduction_.rows.begin && !is_complete(); }
   [[nodiscard]] bool is_complete() const { return made_ == reduction_.height(); }
   /// Takes each row of the image in turn. Gives a row of the result, good until the next call, or nothing.
-  std::span<const std::uint16_t> add(const std::uint16_t* row);
+  /// One that draws on a damaged row holds zeros, since their average would pass for a pixel.
+  std::span<const std::uint16_t> add(const std::uint16_t* row, bool damaged);
 
  private:
   Reduction reduction_;
   std::size_t planes_;
   std::size_t row_ = 0;
   std::size_t made_ = 0;
+  bool box_is_damaged_ = false;
   std::vector<std::uint32_t> sums_;  ///< Down each column.
   std::vector<std::uint16_t> result_;
 };

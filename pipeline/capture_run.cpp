@@ -8,7 +8,7 @@ CaptureRun::CaptureRun(const Profile& profile, const Options& options, CaptureJo
   job.output.files.policy.inputs.push_back(job.source);
   check_names(profile, options, job.output);
   if (job.live.buffer_bytes == 0) job.live.buffer_bytes = default_buffer_bytes(profile);
-  if (!open) open = [profile, job] { return open_transport(job.source, profile, job.transport); };
+  if (!open) open = [profile, job] { return open_transport(job.source, profile, job.transport, job.live); };
   source_ = std::make_unique<LiveSource>(job.source == "-" ? "standard input" : job.source, std::move(open), job.live,
                                          control.stop);
   if (!job.output.recording.empty()) {

@@ -23,6 +23,7 @@ class CaptureRun {
   CaptureRun(const Profile& profile, const Options& options, CaptureJob job, RunControl& control,
              LiveSource::Opener open = nullptr);
 
+  [[nodiscard]] const Report& report() const { return files_->report(); }
   [[nodiscard]] Pipeline& pipeline() { return files_->pipeline(); }
   /// Any thread may ask.
   [[nodiscard]] double ring_fill() const { return source_->ring().fill(); }

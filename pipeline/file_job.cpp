@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include <algorithm>
+#include <typeinfo>
 
 #include "core/error.h"
 #include "output/preview_sink.h"
@@ -49,7 +50,9 @@ Report FileRun::run(const std::function<void()>& close_source) {
     return complete(&Sink::finish);
   } catch (const Error& error) {
     if (!job_.files.live || pipeline_.report().rows == 0) throw;
-    fail("{}{}", error.what(), salvage());
+    const std::string outcome = salvage();
+    if (typeid(error) != typeid(Error)) throw;
+    fail("{}{}", error.what(), outcome);
   } catch (...) {
     // A user's own source may throw anything, and gets it back as it was.
     if (job_.files.live && pipeline_.report().rows > 0) salvage();
@@ -58,7 +61,7 @@ Report FileRun::run(const std::function<void()>& close_source) {
 }
 
 Report FileRun::complete(void (Sink::*closing)()) {
-  Report report = pipeline_.report();
+  Report& report = completed_.emplace(pipeline_.report());
   std::exception_ptr first_failure;
   for (const auto& sink : sinks_) {
     try {

@@ -26,6 +26,8 @@ class FileRun {
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
   /// Runs, calls `close_source`, and completes the files. A live run that fails keeps its rows and writes its report.
   Report run(const std::function<void()>& close_source = nullptr);
+  /// Also after a failure.
+  [[nodiscard]] const Report& report() const { return completed_ ? *completed_ : pipeline_.report(); }
 
  private:
   Report complete(void (Sink::*closing)());
@@ -37,6 +39,7 @@ class FileRun {
   Pipeline pipeline_;
   std::vector<std::unique_ptr<Sink>> sinks_;
   FileSink* image_ = nullptr;
+  std::optional<Report> completed_;
 };
 
 /// Throws SetupError unless all of the job's names may be used.

@@ -44,8 +44,11 @@ ScanRun::ScanRun(const Profile& profile, Options options, const ScanInput& input
   if (!input.is_stored()) {
     LiveSource::Opener open;
     if (source_) open = [source = source_] { return std::make_shared<SourceTransport>(source); };
-    live_.emplace(profile, options, CaptureJob{source_ ? source_->name() : input.name, {}, input.live, job}, control,
-                  open);
+    CaptureJob capture;
+    capture.source = source_ ? source_->name() : input.name;
+    capture.live = input.live;
+    capture.output = std::move(job);
+    live_ = std::make_unique<CaptureRun>(profile, options, capture, control, open);
     return;
   }
   if (!source_) {
@@ -53,7 +56,8 @@ ScanRun::ScanRun(const Profile& profile, Options options, const ScanInput& input
     if (options.lines == 0) options.lines = file.line_limit_for(profile);
     source_ = std::move(file.source);
   }
-  stored_.emplace(profile, options, *source_, job, control).pipeline().end_on_stop();
+  stored_ = std::make_unique<FileRun>(profile, options, *source_, job, control);
+  pipeline().end_on_stop();
 }
 
 Report ScanRun::run() {

@@ -25,14 +25,16 @@ class ScanRun {
   ScanRun(const Profile& profile, Options options, const ScanInput& input, FileJob job, RunControl& control);
 
   [[nodiscard]] Pipeline& pipeline() { return live_ ? live_->pipeline() : stored_->pipeline(); }
+  /// Also after a failure.
+  [[nodiscard]] const Report& report() const { return live_ ? live_->report() : stored_->report(); }
   /// Throws Cancelled, or an Error if there was no row.
   Report run();
 
  private:
   RunControl& control_;
   std::shared_ptr<Source> source_;
-  std::optional<FileRun> stored_;
-  std::optional<CaptureRun> live_;
+  std::unique_ptr<FileRun> stored_;
+  std::unique_ptr<CaptureRun> live_;
 };
 
 /// The first image's format, without a run.

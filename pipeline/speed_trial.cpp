@@ -111,9 +111,9 @@ void try_speeds(const Profile& profile, const std::string& folder, double second
     TimedSource stream(page, seconds, cancel);
     const Options options = {.threads = trial.threads, .calibration = trial.calibrated ? calibration.file : ""};
     const Report report = FileRun(unskipped, options, stream, job, control).run();
-    // A file's time includes its way from the page cache to the disk.
-    const double slowdown = trial.file ? stream.elapsed_seconds() / report.seconds : 1;
-    tell({trial.work, report.msps / slowdown});
+    // A file's time includes its way to the disk. A line counter's jump where the page repeats is no work done.
+    const double elapsed = trial.file ? stream.elapsed_seconds() : report.seconds;
+    tell({trial.work, static_cast<double>(report.good_lines * profile.line_words()) / elapsed / 1e6});
     for (const auto& file : report.files) std::filesystem::remove(file);
   }
 }

@@ -165,6 +165,17 @@ class HeaderSearch {
     });
   }
 
+  void drop_zeros(std::ptrdiff_t& begin, std::ptrdiff_t& end) const {
+    while (begin < end && column(begin).value == 0) ++begin;
+    while (begin < end && column(end - 1).value == 0) --end;
+  }
+
+  [[nodiscard]] int filled(std::ptrdiff_t from, std::ptrdiff_t to) const {
+    int count = 0;
+    while (from < to) count += column(from++).value != 0 ? 1 : 0;
+    return count;
+  }
+
   void describe(Header& header) const {
     std::ptrdiff_t first = header.begin;
     std::ptrdiff_t end = first + static_cast<std::ptrdiff_t>(header.size);
@@ -182,20 +193,14 @@ class HeaderSearch {
       header.counter =
           CounterField{static_cast<std::size_t>(counter - first), bytes, counter < low, std::int64_t{1} << 8 * bytes};
       // The counter's upper bytes look fixed, so the marker is taken from the far end.
-      const auto filled = [&](std::ptrdiff_t from, std::ptrdiff_t to) {
-        int count = 0;
-        while (from < to) count += column(from++).value != 0 ? 1 : 0;
-        return count;
-      };
+
       const bool before = filled(first, counter) >= filled(counter_end, end);
       marker = before ? first : counter_end;
       marker_end = before ? counter : end;
-      while (marker < marker_end && column(marker).value == 0) ++marker;
-      while (marker < marker_end && column(marker_end - 1).value == 0) --marker_end;
+      drop_zeros(marker, marker_end);
       if (marker_end - marker > 4) (before ? marker_end : marker) = before ? marker + 4 : marker_end - 4;
     }
-    while (marker < marker_end && column(marker).value == 0) ++marker;
-    while (marker < marker_end && column(marker_end - 1).value == 0) --marker_end;
+    drop_zeros(marker, marker_end);
     header.begin = first;
     header.size = end - first;
     header.marker_offset = marker - first;

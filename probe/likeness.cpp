@@ -62,7 +62,7 @@ std::vector<float> restlessness(Stream line, std::size_t pixel_bytes) {
 bool is_rotated(std::vector<float> now, const std::vector<float>& before) {
   const double as_it_is = cv::norm(now, before);
   for (std::size_t turn = 1; turn < now.size() && as_it_is > 0.3 * cv::norm(before); ++turn) {
-    std::ranges::rotate(now, now.begin() + 1);
+    std::rotate(now.begin(), now.begin() + 1, now.end());
     if (cv::norm(now, before) < 0.4 * as_it_is) return true;
   }
   return false;

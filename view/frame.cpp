@@ -20,7 +20,7 @@ constexpr std::size_t kMostPoints = 1000;
 constexpr std::size_t kBins = 128;
 
 Range overlap(Range one, Range other) {
-  const std::size_t begin = std::max(one.begin, other.begin);
+  const std::size_t begin = std::clamp(one.begin, other.begin, other.end);
   return {begin, std::max(begin, std::min(one.end, other.end))};
 }
 

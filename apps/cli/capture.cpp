@@ -54,8 +54,8 @@ Command capture_command() {
                  "End when nothing has arrived for this time");
   command.add("--buffer", "SIZE", "The ring, such as 512M or 2G; default: a second of data",
               [&job](const std::string& typed) { job.live.buffer_bytes = parse_size("--buffer", typed); });
-  command.text("--sender", "ADDR[:PORT]", job.transport.sender, "UDP: accept this sender only");
-  command.integer("--baud", job.transport.baud, 1, INT32_MAX, "A serial port's speed; default: as it is");
+  command.text("--sender", "ADDR[:PORT]", job.live.sender, "UDP: accept this sender only");
+  command.integer("--baud", job.live.baud, 1, INT32_MAX, "A serial port's speed; default: as it is");
   add_simulation_arguments(command, job.transport.simulation);
   add_rate(command, job.transport.msps, "sim: default the profile's clock, or else 10");
   return command;

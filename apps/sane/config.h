@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "linescan/options.h"
+
 namespace linescan::sane {
 
 struct ScannerEntry {
@@ -11,7 +13,7 @@ struct ScannerEntry {
   std::string profile;  ///< Empty for a recording's own.
   std::string calibration = {};
   double length_mm = 297;
-  double idle_seconds = 10;
+  LiveOptions live = {.idle_seconds = 10};
   bool is_listed = true;
 };
 

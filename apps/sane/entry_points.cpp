@@ -124,11 +124,19 @@ SANE_Status sane_read(SANE_Handle handle, SANE_Byte* data, SANE_Int max_length, 
 
 void sane_cancel(SANE_Handle handle) { handle_of(handle).cancel(); }
 
-SANE_Status sane_set_io_mode(SANE_Handle /*handle*/, SANE_Bool non_blocking) {
-  return non_blocking == SANE_TRUE ? SANE_STATUS_UNSUPPORTED : SANE_STATUS_GOOD;
+SANE_Status sane_set_io_mode(SANE_Handle handle, SANE_Bool non_blocking) {
+  PageScan* page = handle_of(handle).page();
+  if (page == nullptr) return SANE_STATUS_INVAL;
+  page->set_blocking(non_blocking == SANE_FALSE);
+  return SANE_STATUS_GOOD;
 }
 
-SANE_Status sane_get_select_fd(SANE_Handle /*handle*/, SANE_Int* /*fd*/) { return SANE_STATUS_UNSUPPORTED; }
+SANE_Status sane_get_select_fd(SANE_Handle handle, SANE_Int* fd) {
+  const PageScan* page = handle_of(handle).page();
+  if (page == nullptr || fd == nullptr) return SANE_STATUS_INVAL;
+  *fd = page->descriptor();
+  return SANE_STATUS_GOOD;
+}
 
 #define LINESCAN_BACKEND_NAME(call) \
   __attribute__((alias("sane_" #call), visibility("default"))) decltype(sane_##call) sane_linescan_##call

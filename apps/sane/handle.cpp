@@ -31,7 +31,7 @@ Handle::Handle(ScannerEntry entry) : entry_(std::move(entry)), profile_(profile_
 ScanInput Handle::input() const {
   // Unpaced, so that a busy machine does not damage the simulated page.
   if (entry_.source == "sim") return {"", make_synthetic_scanner(profile_, {.ideal = entry_.calibration.empty()})};
-  return {entry_.source, nullptr, {.idle_seconds = entry_.idle_seconds}};
+  return {entry_.source, nullptr, entry_.live};
 }
 
 Bed Handle::measure() {
@@ -39,10 +39,11 @@ Bed Handle::measure() {
   const ImageFormat format = format_of(profile_, {});
   if (!format.dpi) complain(fmt::format("{} states no sensor.dpi, so {} is assumed", profile_.name, kAssumedDpi));
   Bed bed = {format.width, 0, format.dpi.value_or(kAssumedDpi), format.planes == 3};
-  has_known_length_ = entry_.source == "sim" || input().is_stored();
+
   if (entry_.source == "sim") {
     bed.rows = Optics(profile_, {}).page_lines() / profile_.lines_per_row() - profile_.delay_lines();
-  } else if (has_known_length_) {
+  } else if (input().is_stored()) {
+    measured_version_ = std::filesystem::last_write_time(entry_.source);
     RunControl control;
     bed.rows = ScanRun(profile_, {}, input(), {}, control).run().rows;
   } else {
@@ -60,8 +61,7 @@ SANE_Status Handle::control(SANE_Int index, SANE_Action action, void* value, SAN
 SANE_Parameters Handle::parameters() const {
   const Request request = options_.request();
   const auto width = static_cast<SANE_Int>(request.reduction.width());
-  // A live stream may end before the area does.
-  const SANE_Int lines = has_known_length_ ? static_cast<SANE_Int>(request.reduction.height()) : -1;
+  const auto lines = static_cast<SANE_Int>(request.reduction.height());
   return {request.gray ? SANE_FRAME_GRAY : SANE_FRAME_RGB,
           SANE_TRUE,
           width * static_cast<SANE_Int>(request.planes()) * request.depth / 8,
@@ -76,7 +76,11 @@ SANE_Status Handle::start() {
   control_.cancel = control_.stop = is_over_ = false;
   const Request request = options_.request();
   if (request.reduction.width() == 0 || request.reduction.height() == 0) refuse("the scan area is empty");
-  page_.emplace(profile_, Options{.calibration = entry_.calibration}, input(), request, control_);
+  const ScanInput stream = input();
+  if (!stream.source && stream.is_stored() && std::filesystem::last_write_time(entry_.source) != measured_version_) {
+    refuse("{}: it has changed since its page was measured. Open the scanner again", entry_.source);
+  }
+  page_.emplace(profile_, Options{.calibration = entry_.calibration}, stream, request, control_);
   return control_.cancel ? SANE_STATUS_CANCELLED : SANE_STATUS_GOOD;
 }
 

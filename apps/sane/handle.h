@@ -18,6 +18,8 @@ class Handle {
   SANE_Status control(SANE_Int index, SANE_Action action, void* value, SANE_Int& info);
   [[nodiscard]] SANE_Parameters parameters() const;
   SANE_Status start();
+  /// Null before the first scan.
+  [[nodiscard]] PageScan* page() { return page_ ? &*page_ : nullptr; }
   SANE_Status read(std::span<std::uint8_t> buffer, SANE_Int& length);
   /// Safe in a signal handler.
   void cancel() noexcept { control_.cancel = true; }
@@ -29,7 +31,7 @@ class Handle {
 
   ScannerEntry entry_;
   Profile profile_;
-  bool has_known_length_ = false;
+  std::filesystem::file_time_type measured_version_;  ///< Of a dump or recording.
   OptionTable options_;
   RunControl control_;
   std::optional<PageScan> page_;

@@ -126,7 +126,7 @@ SANE_Status OptionTable::control(SANE_Int index, SANE_Action action, void* value
     const auto allowed = SANE_OPTION_IS_SETTABLE(option->cap) ? constrain(*option, value) : std::nullopt;
     if (!allowed) return SANE_STATUS_INVAL;
     values_[index] = *allowed;
-    info = SANE_INFO_RELOAD_PARAMS;
+    info = SANE_INFO_RELOAD_PARAMS | (index == kPreview ? SANE_INFO_RELOAD_OPTIONS : 0);
     if (is_text || *allowed == *static_cast<SANE_Word*>(value)) return SANE_STATUS_GOOD;
     info |= SANE_INFO_INEXACT;
   }
@@ -134,7 +134,7 @@ SANE_Status OptionTable::control(SANE_Int index, SANE_Action action, void* value
     const std::string_view text = option->constraint.string_list[values_[index]];
     std::memcpy(value, text.data(), text.size() + 1);
   } else {
-    *static_cast<SANE_Word*>(value) = values_[index];
+    *static_cast<SANE_Word*>(value) = index == kResolution ? dpi_in_effect() : values_[index];
   }
   return SANE_STATUS_GOOD;
 }
@@ -148,10 +148,13 @@ Range OptionTable::pixels_between(Index one, Index other, std::size_t size) cons
   return {pixel(std::min(values_[one], values_[other])), pixel(std::max(values_[one], values_[other]))};
 }
 
-Request OptionTable::request() const {
+SANE_Word OptionTable::dpi_in_effect() const {
   constexpr SANE_Word kPreviewDpi = 75;
-  const SANE_Word dpi =
-      values_[kPreview] == SANE_TRUE ? std::min(kPreviewDpi, values_[kResolution]) : values_[kResolution];
+  return values_[kPreview] == SANE_TRUE ? std::min(kPreviewDpi, values_[kResolution]) : values_[kResolution];
+}
+
+Request OptionTable::request() const {
+  const SANE_Word dpi = dpi_in_effect();
   return {{pixels_between(kLeft, kRight, bed_.width), pixels_between(kTop, kBottom, bed_.rows),
            dpi == resolutions_.back() ? 1 : bed_.dpi / dpi},
           !bed_.has_color || values_[kMode] == 1,

@@ -66,6 +66,7 @@ class OptionTable {
                 SANE_Value_Type type, SANE_Word value);
   void choose_from(Index index, const SANE_String_Const* texts);
   void choose_from(Index index, const SANE_Word* words, SANE_Unit unit);
+  [[nodiscard]] SANE_Word dpi_in_effect() const;
   [[nodiscard]] Range pixels_between(Index one, Index other, std::size_t size) const;
 
   Bed bed_;

@@ -1,6 +1,7 @@
 #include "apps/sane/page_scan.h"
 
 #include <fmt/format.h>
+#include <sys/eventfd.h>
 
 #include <algorithm>
 #include <chrono>
@@ -27,19 +28,32 @@ void complain(std::string_view text) noexcept {
 
 PageScan::PageScan(const Profile& profile, Options options, const ScanInput& input, const Request& request,
                    RunControl& control)
-    : request_(request), control_(control), reducer_(request.reduction, request.planes()) {
+    : request_(request),
+      is_live_(!input.source && !input.is_stored()),
+      control_(control),
+      reducer_(request.reduction, request.planes()),
+      ready_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "an event descriptor") {
+  if (ready_.descriptor() < 0) ready_.fail_to("open it", errno);
   options.gray = request.gray;
   Pipeline& pipeline = run_.emplace(profile, options, input, FileJob{}, control).pipeline();
   pipeline.add_sink(0, *this);
   row_bytes_ = pipeline.formats().front().row_bytes();
   for (int code = 0; request.depth == 8 && code <= 65535; ++code)
     tones_.push_back(std::lround(255 * srgb_from_linear(code / 65535.0)));
+  if (is_live_ && input.live.idle_seconds > 0) {
+    // Bytes that bring no row would keep the source's own time-out from ending the page.
+    const auto patience = std::chrono::milliseconds(std::lround(1000 * input.live.idle_seconds) + 500);
+    watchdog_.emplace(patience, [this, seen = std::uint64_t{0}]() mutable {
+      const std::uint64_t rows = image_row_;
+      if (std::exchange(seen, rows) == rows) control_.stop = true;
+    });
+  }
   thread_ = std::thread([this] {
     const SANE_Status outcome = run();
     run_.reset();
     const std::lock_guard lock(mutex_);
     outcome_ = outcome;
-    changed_.notify_one();
+    ::eventfd_write(ready_.descriptor(), 1);
   });
 }
 
@@ -52,6 +66,7 @@ SANE_Status PageScan::run() {
   try {
     if (run_) run_->run();
     if (stored_bytes_ == 0) fail("the stream ended before the scan area began");
+    if (!reducer_.is_complete()) pad();
   } catch (const std::exception& error) {
     if (control_.cancel) return SANE_STATUS_CANCELLED;
     // What fails after the area's last row does not matter.
@@ -69,9 +84,10 @@ void PageScan::write(const Rows& rows, const PackedRows& /*packed*/) {
     if (rows.damaged[row] != 0 && reducer_.wants_next()) {
       ++damaged_rows_;
       if (!request_.fills_damage)
-        fail("row {} is damaged, as bytes were lost or spoilt. Scan again, or set on-damage to fill", image_row_);
+        fail("row {} is damaged, as bytes were lost or spoilt. Scan again, or set on-damage to fill",
+             image_row_.load());
     }
-    store(reducer_.add(reinterpret_cast<const std::uint16_t*>(rows.pixels + row * row_bytes_)));
+    store(reducer_.add(reinterpret_cast<const std::uint16_t*>(rows.pixels + row * row_bytes_), rows.damaged[row] != 0));
   }
   if (reducer_.is_complete()) control_.stop = true;
 }
@@ -84,17 +100,37 @@ void PageScan::store(std::span<const std::uint16_t> row) {
     std::ranges::transform(row, narrow_row_.begin(), [&](std::uint16_t code) { return tones_[code]; });
     bytes = narrow_row_;
   }
+  publish(bytes);
+}
+
+/// Several frontends cannot take a page of unknown height, so a short one is made up to the area's.
+void PageScan::pad() {
+  const std::vector<std::uint8_t> black(request_.reduction.width() * request_.planes() * request_.depth / 8);
+  const std::size_t rows = stored_bytes_ / black.size();
+  const auto shortfall =
+      fmt::format("the stream ended after {} of the scan area's {} rows", rows, request_.reduction.height());
+  if (!is_live_) fail("{}", shortfall);
+  complain(shortfall + ", so the rest is black");
+  for (std::size_t row = rows; row < request_.reduction.height() && !control_.cancel; ++row) publish(black);
+}
+
+void PageScan::publish(std::span<const std::uint8_t> bytes) {
   spool_.write(bytes);
   const std::lock_guard lock(mutex_);
   stored_bytes_ += bytes.size();
-  changed_.notify_one();
+  ::eventfd_write(ready_.descriptor(), 1);
 }
 
 SANE_Status PageScan::read(std::span<std::uint8_t> buffer, SANE_Int& length) {
   std::unique_lock lock(mutex_);
-  // A signal handler may cancel, and cannot notify.
-  while (!control_.cancel && !outcome_ && read_bytes_ == stored_bytes_)
-    changed_.wait_for(lock, std::chrono::milliseconds(20));
+  while (!control_.cancel && !outcome_ && read_bytes_ == stored_bytes_) {
+    eventfd_t ignored = 0;
+    ::eventfd_read(ready_.descriptor(), &ignored);
+    if (!blocking_) return SANE_STATUS_GOOD;
+    lock.unlock();
+    static_cast<void>(ready_.wait_readable(20));
+    lock.lock();
+  }
   if (control_.cancel) return SANE_STATUS_CANCELLED;
   if (read_bytes_ == stored_bytes_) return outcome_.value_or(SANE_STATUS_EOF);
   buffer = buffer.first(std::min<std::uint64_t>(buffer.size(), stored_bytes_ - read_bytes_));

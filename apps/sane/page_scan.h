@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <cstdint>
 #include <mutex>
 #include <optional>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "apps/sane/options.h"
+#include "core/ticker.h"
 #include "pipeline/scan_run.h"
 
 namespace linescan::sane {
@@ -26,16 +26,23 @@ class PageScan : private Sink {
            RunControl& control);
   ~PageScan() override;
 
-  /// Blocks until there are bytes, the page is over, or it is cancelled.
+  /// Blocks until there are bytes, the page is over, or it is cancelled; unless it is told not to.
   SANE_Status read(std::span<std::uint8_t> buffer, SANE_Int& length);
+  void set_blocking(bool blocking) { blocking_ = blocking; }
+  /// Is readable whenever read() would not block.
+  [[nodiscard]] int descriptor() const { return ready_.descriptor(); }
   [[nodiscard]] SANE_Word damaged_rows() const { return damaged_rows_; }
 
  private:
   void write(const Rows& rows, const PackedRows& packed) override;
   void store(std::span<const std::uint16_t> row);
+  void publish(std::span<const std::uint8_t> bytes);
+  void pad();
   SANE_Status run();
 
   Request request_;
+  bool is_live_;
+  bool blocking_ = true;
   RunControl& control_;
   std::optional<ScanRun> run_;
   std::size_t row_bytes_ = 0;
@@ -43,14 +50,16 @@ class PageScan : private Sink {
   std::vector<std::uint8_t> tones_;  ///< Linear 16 bits to sRGB 8.
   std::vector<std::uint8_t> narrow_row_;
   File spool_ = File::temporary();
-  std::uint64_t image_row_ = 0;
+  File ready_;
+  std::atomic<std::uint64_t> image_row_ = 0;
   std::uint64_t read_bytes_ = 0;
   std::atomic<SANE_Word> damaged_rows_ = 0;
 
   std::mutex mutex_;
-  std::condition_variable changed_;
+
   std::uint64_t stored_bytes_ = 0;
   std::optional<SANE_Status> outcome_;
+  std::optional<Ticker> watchdog_;
   std::thread thread_;
 };
 

@@ -37,6 +37,8 @@ struct LiveOptions {
   std::size_t buffer_bytes = 0;  ///< The ring's size. 0 for about a second of data.
   double seconds = 0;            ///< The stream ends after this time. 0 for no limit.
   double idle_seconds = 0;       ///< The same after this time without data.
+  int baud = 0;                  ///< A serial port's speed. 0 leaves it as it is.
+  std::string sender = {};       ///< For UDP: "ADDR" or "ADDR:PORT", the only one to accept.
 };
 
 }  // namespace linescan

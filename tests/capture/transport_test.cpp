@@ -48,7 +48,7 @@ class LiveTransport : public Scratch {
     job_.source = source;
     job_.output.image = "out.tif";
     job_.live.buffer_bytes = 1 << 20;
-    if (!open) open = [this] { return open_transport(job_.source, profile_, job_.transport); };
+    if (!open) open = [this] { return open_transport(job_.source, profile_, job_.transport, job_.live); };
     run_.emplace(profile_, Options{}, job_, control_, [this, open] {
       auto transport = open();
       opened_ = true;
@@ -135,7 +135,7 @@ TEST_F(LiveTransport, UdpTakesOnlyTheWantedSender) {
   const int port = bound_socket(SOCK_DGRAM).second;
   const auto [grabber, grabber_port] = bound_socket(SOCK_DGRAM);
   const std::string url = fmt::format("udp://127.0.0.1:{}", port);
-  job_.transport.sender = fmt::format("127.0.0.1:{}", grabber_port);
+  job_.live.sender = fmt::format("127.0.0.1:{}", grabber_port);
   start(url);
   UdpSender(url, profile_, 1000).send(random_bytes(3000, random_));
   const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};

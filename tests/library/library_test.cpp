@@ -99,6 +99,9 @@ TEST_F(Library, PassesOnExceptionsAndSaysHowFarItCame) {
   Scan failing(scanner_, source([]() -> ReadResult { throw std::logic_error("unplugged"); }));
   EXPECT_EQ(error_of<std::exception>([&] { failing.to_file("a.tif"); }).substr(0, 9), "unplugged");
   EXPECT_EQ(failing.report().good_lines, 60U);
+  EXPECT_THAT(failing.report().files, ElementsAre("a.tif"));
+  Scan own(scanner_, source([]() -> ReadResult { throw Cancelled("by the SDK"); }));
+  EXPECT_THROW(own.to_callback(nullptr), Cancelled);
   EXPECT_TRUE(image("a.tif") == lines_);
   Scan refused(scanner_, source(ReadResult::end));
   EXPECT_THROW(refused.to_callback([](const RowBlock&) { throw std::range_error("full"); }), std::range_error);

@@ -17,8 +17,8 @@ struct Case {
 
 std::string scrambled_wire(Random& random) {
   const int bytes = draw(random, 3, 4);
-  std::vector<std::string> places;
-  for (int position = 0; position < 8 * bytes; ++position) places.push_back(std::to_string(position));
+  std::vector<std::string> places(8 * bytes);
+  for (int position = 0; position < 8 * bytes; ++position) places[position] = std::to_string(position);
   const int lane = 8 * draw(random, 0, bytes - 1);
   const std::string inverted = join({places.begin() + lane, places.begin() + lane + draw(random, 0, 1) * 8});
   std::ranges::shuffle(places, random);
@@ -88,14 +88,14 @@ double error_of_probe(const Case& drawn, const probe::Draft& draft) {
   double least = 1;
   for (const std::size_t late : {0, 1}) {
     std::array<double, 2> squares{};
-    double count = 0;
+    std::size_t count = 0;
     for (std::size_t y = 0; y < std::min(found.rows.size(), truth.size() - late); ++y) {
       for (std::size_t x = 0; x < truth[0].size() && !found.is_damaged(y); ++x, ++count) {
         squares[0] += std::pow(found.rows[y][x] - truth[y + late][x], 2);
         squares[1] += std::pow(65535 - found.rows[y][x] - truth[y + late][x], 2);
       }
     }
-    least = std::min(least, std::sqrt(std::ranges::min(squares) / count) / 65535);
+    least = std::min(least, std::sqrt(std::ranges::min(squares) / static_cast<double>(count)) / 65535);
   }
   return least;
 }

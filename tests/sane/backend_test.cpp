@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <poll.h>
 #include <sane/sane.h>
 #include <sys/stat.h>
 
@@ -26,7 +27,7 @@ class SaneBackend : public Scratch {
     put("in.raw", encode(profile_, lines_));
     put("linescan.conf",
         "[[scanner]]\nname = 'dump'\nsource = 'in.raw'\nprofile = 'p.toml'\n"
-        "[[scanner]]\nname = 'live'\nsource = 'fifo'\nprofile = 'p.toml'\nidle_timeout = 0\n"
+        "[[scanner]]\nname = 'live'\nsource = 'fifo'\nprofile = 'p.toml'\nidle_timeout = 0\nlength_mm = 8.47\n"
         "[[scanner]]\nname = 'recorded'\nsource = 'in.rec'\n");
     ASSERT_EQ(::mkfifo("fifo", 0600), 0);
   }
@@ -109,10 +110,16 @@ TEST_F(SaneBackend, DamageFailsTheScanUnlessItIsToBeFilledOrLiesOutside) {
   SANE_Word damaged = 0;
   sane_control_option(handle_, option("damaged-rows"), SANE_ACTION_GET_VALUE, &damaged, nullptr);
   EXPECT_EQ(damaged, 1);
+  set("resolution", 50);
+  EXPECT_EQ(scan(found), SANE_STATUS_EOF);
+  EXPECT_EQ(Line(&found[11 * 150], &found[12 * 150]), Line(150, 0));
+  set("resolution", 300);
   set("on-damage", "stop");
   set("br-y", SANE_FIX(5.08));
   EXPECT_EQ(scan(found), SANE_STATUS_EOF);
   EXPECT_EQ(found.size(), 60U * 900);
+  std::filesystem::last_write_time("in.raw", {});
+  EXPECT_EQ(scan(found), SANE_STATUS_INVAL) << "its height may have changed";
 }
 
 TEST_F(SaneBackend, CancelsAtAnyMomentAndScansAgain) {
@@ -150,9 +157,27 @@ TEST_F(SaneBackend, ASignalHandlerCancelsAWaitForALiveSource) {
   }
   set("depth", 16);
   ASSERT_EQ(sane_start(handle_), SANE_STATUS_GOOD);
+  SANE_Byte byte = 0;
+  SANE_Int length = 1;
+  pollfd ready = {-1, POLLIN, 0};
+  ASSERT_EQ(sane_set_io_mode(handle_, SANE_TRUE), SANE_STATUS_GOOD);
+  ASSERT_EQ(sane_get_select_fd(handle_, &ready.fd), SANE_STATUS_GOOD);
+  EXPECT_EQ(sane_read(handle_, &byte, 1, &length), SANE_STATUS_GOOD);
+  EXPECT_EQ(length + ::poll(&ready, 1, 0), 0);
   put("fifo", encode(profile_, lines_));
+  EXPECT_EQ(::poll(&ready, 1, -1), 1);
   EXPECT_EQ(read_page(found), SANE_STATUS_EOF);
-  EXPECT_EQ(found.size(), 90U * 900);
+  ASSERT_EQ(found.size(), 100U * 900);
+  EXPECT_EQ(Line(&found[89 * 900], &found[90 * 900]), lines_.back());
+  EXPECT_EQ(std::count(found.begin() + 90 * 900, found.end(), 0), 10 * 900) << "the short page is made up with black";
+}
+
+TEST_F(SaneBackend, BytesWithoutLinesEndTheScan) {
+  put("linescan.conf",
+      "[[scanner]]\nname = 'noise'\nsource = '/dev/zero'\nprofile = 'p.toml'\nidle_timeout = 0.1\nbuffer_mb = 1");
+  ASSERT_EQ(sane_open("noise", &handle_), SANE_STATUS_GOOD);
+  Line found;
+  EXPECT_EQ(scan(found), SANE_STATUS_IO_ERROR);
 }
 
 TEST_F(SaneBackend, ReadsFormat1AndRefusesFaultsWithAStatus) {

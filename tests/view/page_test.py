@@ -140,7 +140,9 @@ class View(unittest.TestCase):
             self.assertEqual(status("GET", "/frame", host), 403)
         self.assertEqual(status("POST", "/frame", "localhost"), 405)
         self.assertEqual(status("GET", "/../a.tif", "localhost"), 404)
-        self.assertEqual(status("GET", "/frame?from=99999999&to=-1&row=x&corrected=1", "localhost:8000"), 200)
+        for query in ("from=99999999&to=-1&row=x&corrected=1", f"from={2**64 - 1}&row={2**64 - 1}", "from=9&to=3"):
+            time.sleep(0.2)
+            self.assertEqual(status("GET", "/frame?" + query, "localhost:8000"), 200)
         self.assertIn(f"0100007F:{self.port:04X} 00000000:0000 0A", Path("/proc/net/tcp").read_text())
         second = subprocess.run([PROGRAM, "capture", "sim", "-p", NAME, "--view-port", str(self.port), "-o", "b.tif"],
                                 cwd=self.folder, capture_output=True, timeout=60)

@@ -1,0 +1,15 @@
+# clang-tidy spends nearly all its time in library headers, so it gets the source in as few units as will compile.
+# These targets are never built: they only put the units into compile_commands.json.
+function(linescan_lint_unit name)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB sources ${ARGN})
+  list(FILTER sources EXCLUDE REGEX "(decode|correction)/.*kernels.cpp$")
+  add_library(lint_${name} OBJECT EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(lint_${name} PRIVATE linescan_view)
+  target_compile_definitions(lint_${name} PRIVATE LINESCAN_PROGRAM="" LINESCAN_SAMPLES="")
+  set_target_properties(lint_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+linescan_lint_unit(1 tests/*)
+linescan_lint_unit(2 core afe decode probe correction simulator capture output bench)
+linescan_lint_unit(3 pipeline library view apps/*)
