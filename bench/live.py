@@ -88,6 +88,9 @@ class Rig:
         with self.image.open("rb") as image:
             digest = hashlib.file_digest(image, "sha1").hexdigest()
         self.image.unlink()
+        # Freeing gigabytes can stall the disk, which must not fall into the next run.
+        os.sync()
+        time.sleep(3)
         return digest
 
     def reference(self, repeats: int) -> str:
@@ -116,7 +119,10 @@ class Rig:
             time.sleep(0.05)
         elapsed = time.monotonic() - began
         usage = os.wait4(receiver.pid, 0)[2]
-        lost = repeats * LOOP_LINES - json.loads((self.folder / "report.json").read_text())["good_lines"]
+        report = json.loads((self.folder / "report.json").read_text())
+        for warning in report["warnings"]:
+            print(" ", warning)
+        lost = repeats * LOOP_LINES - report["good_lines"]
         intact = self.take_digest() == (self.reference(repeats) if lost == 0 else "")
         return Run(intact, lost, repeats * LOOP_LINES * LINE_WORDS / elapsed / 1e6,
                    (usage.ru_utime + usage.ru_stime) / elapsed, [memory[len(memory) // 10], max(memory)])
