@@ -11,7 +11,9 @@ target_compile_definitions(linescan_tests PRIVATE
 target_compile_options(linescan_tests PRIVATE $<$<CONFIG:Release>:-Og>)
 set_target_properties(linescan_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
 add_dependencies(linescan_tests linescan_program)
-gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST TEST_FILTER -RandomLayouts.* PROPERTIES TIMEOUT 300)
+# By far the longest, so it starts first.
+gtest_discover_tests(linescan_tests DISCOVERY_MODE PRE_TEST TEST_FILTER RandomLayouts.* PROPERTIES TIMEOUT 900 COST 100)
 
 # Debian's packages are for its own Python, whatever else is on the path.
 add_test(NAME Page COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/view/page_test.py $<TARGET_FILE:linescan_program>)
