@@ -106,6 +106,7 @@ class Bench:
         pairs: dict[str, list[tuple[Cost, Cost]]] = {name: [] for name in rivals}
         for _ in range(self.rounds):
             for name, words in rivals.items():
+                self.run(copy)  # Once untimed: a virtual machine is slow to hand out memory that has lain idle.
                 pairs[name].append((self.run(copy), self.run(words)))
         print(f"\n{mode}, {3 * PIXELS * LINES / 1e6:.0f} M samples")
         for name, runs in pairs.items():

@@ -3,10 +3,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
 #include <cstring>
 #include <memory>
-#include <new>
 #include <span>
 
 namespace linescan {
@@ -22,20 +20,22 @@ constexpr std::uint8_t kShuffleZero = 0x80;
 
 constexpr std::size_t round_up(std::size_t value, std::size_t step) { return (value + step - 1) / step * step; }
 
+/// Zeroed memory. Much of it comes in huge pages where the system has them, since they are far cheaper to touch first.
+std::shared_ptr<void> allocate_zeroed(std::size_t bytes, std::size_t alignment);
+
 /// Zeroed, aligned memory with the kernels' slack behind it.
 template <typename T>
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(std::size_t size, std::size_t alignment = 64) : size_(size) {
-    const std::size_t bytes = round_up(size * sizeof(T) + kKernelSlackBytes, alignment);
-    data_.reset(static_cast<T*>(std::aligned_alloc(alignment, bytes)));
-    if (!data_) throw std::bad_alloc();
-    std::memset(data_.get(), 0, bytes);
-  }
+  explicit Buffer(std::size_t size, std::size_t alignment = 64)
+      : Buffer(allocate_zeroed(bytes_for(size), alignment), size) {}
+  Buffer(Buffer&&) noexcept = default;
+  Buffer& operator=(Buffer&&) noexcept = default;
+  ~Buffer() = default;
 
-  [[nodiscard]] T* data() { return data_.get(); }
-  [[nodiscard]] const T* data() const { return data_.get(); }
+  [[nodiscard]] T* data() { return static_cast<T*>(memory_.get()); }
+  [[nodiscard]] const T* data() const { return static_cast<const T*>(memory_.get()); }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::span<T> span() { return {data(), size_}; }
   [[nodiscard]] std::span<const T> span() const { return {data(), size_}; }
@@ -43,11 +43,27 @@ class Buffer {
   const T& operator[](std::size_t index) const { return data()[index]; }
 
  private:
-  struct Free {
-    void operator()(T* memory) const { std::free(memory); }
-  };
-  std::unique_ptr<T, Free> data_;
+  friend class BufferArena;
+  Buffer(std::shared_ptr<void> memory, std::size_t size) : memory_(std::move(memory)), size_(size) {}
+  static constexpr std::size_t bytes_for(std::size_t size) { return size * sizeof(T) + kKernelSlackBytes; }
+
+  std::shared_ptr<void> memory_;
   std::size_t size_ = 0;
+};
+
+/// Makes buffers that share huge pages. They may outlive it.
+class BufferArena {
+ public:
+  template <typename T>
+  Buffer<T> make(std::size_t size) {
+    return {take(Buffer<T>::bytes_for(size)), size};
+  }
+
+ private:
+  std::shared_ptr<void> take(std::size_t bytes);
+
+  std::shared_ptr<void> page_;
+  std::size_t left_bytes_ = 0;
 };
 
 }  // namespace linescan

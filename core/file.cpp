@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <array>
@@ -126,6 +127,18 @@ void File::write_at(std::uint64_t offset, std::span<const std::uint8_t> bytes) c
     return ::pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
   });
   if (written < bytes.size()) fail_to("write", ENOSPC);
+}
+
+void File::write_at(std::uint64_t offset, std::span<const std::uint8_t> first,
+                    std::span<const std::uint8_t> second) const {
+  const std::array<iovec, 2> pieces = {{{const_cast<std::uint8_t*>(first.data()), first.size()},
+                                        {const_cast<std::uint8_t*>(second.data()), second.size()}}};
+  const std::size_t done =
+      std::max<ssize_t>(0, ::pwritev(descriptor_, pieces.data(), pieces.size(), static_cast<off_t>(offset)));
+  // The plain calls finish a short write, or name the cause of a failure.
+  const std::size_t of_first = std::min(done, first.size());
+  write_at(offset + of_first, first.subspan(of_first));
+  write_at(offset + first.size() + done - of_first, second.subspan(done - of_first));
 }
 
 void File::truncate(std::uint64_t size) const {

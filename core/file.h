@@ -40,6 +40,8 @@ class File {
 
   void write(std::span<const std::uint8_t> bytes) const;
   void write_at(std::uint64_t offset, std::span<const std::uint8_t> bytes) const;
+  /// Two pieces, one after the other, in one call.
+  void write_at(std::uint64_t offset, std::span<const std::uint8_t> first, std::span<const std::uint8_t> second) const;
   void truncate(std::uint64_t size) const;
   /// Returns when the data is on the disk, if it is a file on one.
   void sync() const;

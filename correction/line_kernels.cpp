@@ -85,6 +85,7 @@ class Shader {
 
 /// Stands in for the unpackers that are not worth a kernel for each corrector: their codes pass through the cache.
 struct Unfused {
+  static constexpr std::size_t kStepBytes = 0;
   explicit Unfused(const UnpackPlan& /*plan*/) {}
   static HWY_INLINE Step at(const std::uint8_t* codes, std::size_t index) {
     const auto* samples = reinterpret_cast<const std::uint16_t*>(codes) + index;
@@ -107,6 +108,8 @@ void run(const UnpackPlan& plan, const Correction& correction, const std::uint8_
       from = reinterpret_cast<const std::uint8_t*>(codes.data());
     }
     for (std::size_t i = 0; i < size; i += Step::kSamples) {
+      prefetch<Unpacker::kStepBytes>(from + i / Step::kSamples * Unpacker::kStepBytes);
+      prefetch<2 * Step::kSamples>(out + first + i);
       const Step step = unpacker.at(from, i);
       hn::StoreU(corrector(step.first, first, i), kSamples, out + first + i);
       hn::StoreU(corrector(step.second, first, i + kLanes), kSamples, out + first + i + kLanes);

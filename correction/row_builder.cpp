@@ -51,8 +51,6 @@ RowBuilder::RowBuilder(const Profile& profile)
   line_offsets_.assign(offsets.begin(), offsets.end());
 }
 
-Buffer<std::uint16_t> RowBuilder::make_workspace() const { return Buffer<std::uint16_t>(lines_per_row_ * samples_); }
-
 void RowBuilder::build(const std::uint16_t* const* lines, Buffer<std::uint16_t>& workspace,
                        std::span<std::uint16_t* const> rows) const {
   if (!arrangements_.front()) return blend(blend_, lines, samples_, rows.front());

@@ -21,7 +21,7 @@ class RowBuilder {
   /// Whether each line is a row already.
   [[nodiscard]] bool is_identity() const { return line_offsets_.back() == 0 && !arrangements_.front(); }
 
-  [[nodiscard]] Buffer<std::uint16_t> make_workspace() const;
+  [[nodiscard]] std::size_t workspace_samples() const { return lines_per_row_ * samples_; }
 
   /// `lines` is indexed by offset, and `rows` by image.
   void build(const std::uint16_t* const* lines, Buffer<std::uint16_t>& workspace,

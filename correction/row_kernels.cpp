@@ -24,8 +24,10 @@ class Selector {
   }
 
   HWY_INLINE void select(std::size_t first, std::size_t size, std::uint16_t* HWY_RESTRICT out) const {
-    const auto term_at = [&](std::size_t term, std::size_t i)
-                             HWY_ATTR { return hn::LoadU(kSamples, lines_[term] + first + i) & masks_[term][i]; };
+    const auto term_at = [&](std::size_t term, std::size_t i) HWY_ATTR {
+      prefetch<sizeof(Samples)>(lines_[term] + first + i);
+      return hn::LoadU(kSamples, lines_[term] + first + i) & masks_[term][i];
+    };
     // Three at once is the common case. A term that is taken twice does no harm.
     const std::size_t second = std::min<std::size_t>(1, terms_ - 1);
     const std::size_t third = std::min<std::size_t>(2, terms_ - 1);

@@ -59,7 +59,8 @@ bool Framer::seek_candidate(const Window& window) {
     cursor_ = marks_.find_marker(window, cursor_, limit).value_or(limit);
   } else if (framing_.kind == FramingKind::flag) {
     const Position floor = std::max(window.floor, framing_.blanking ? stretch_start_ : 0);
-    while (cursor_ < limit && !marks_.flag_rises(window, cursor_, floor)) ++cursor_;
+    // Amid blanking, a broken line is the only sign of damage, so the first must be seen.
+    cursor_ = marks_.find_flag(window, cursor_, limit, floor, !framing_.blanking || first_broken_ || !found_any_);
   }
   return window.reaches(cursor_ + line_bytes_);
 }

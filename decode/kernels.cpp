@@ -18,7 +18,9 @@ namespace {
 template <typename Unpacker>
 void unpack_with(const UnpackPlan& plan, const std::uint8_t* words, std::size_t count, std::uint16_t* codes) {
   const Unpacker unpacker(plan);
+  const std::size_t word_bits = plan.wire.word_bits;
   for (std::size_t i = 0; i < count; i += Step::kSamples) {
+    prefetch<Unpacker::kStepBytes>(words + i / 8 * word_bits);
     const Step step = unpacker.at(words, i);
     hn::StoreU(step.first, kSamples, codes + i);
     hn::StoreU(step.second, kSamples, codes + i + kLanes);
@@ -117,6 +119,25 @@ std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, s
   return end;
 }
 
+std::size_t find_rise(const FlagPlaces& flag, const std::uint8_t* bytes, std::size_t count) {
+  const Bytes flip = hn::Set(kBytes, flag.inverted ? 0xFF : 0);
+  for (std::size_t at = 0; at < count; at += Step::kSamples) {
+    const auto is_high = [&](FlagPlaces::Place place) HWY_ATTR {
+      return hn::TestBit(hn::LoadU(kBytes, bytes + at + place.byte) ^ flip, hn::Set(kBytes, place.mask));
+    };
+    auto high = is_high(flag.places[1]);
+    auto fits = hn::AndNot(is_high(flag.places[0]), high);
+    for (const auto place : flag.places.subspan(2)) {
+      const auto next = is_high(place);
+      fits = hn::AndNot(hn::AndNot(high, next), fits);
+      high = next;
+    }
+    if (const auto lane = hn::FindFirstTrue(kBytes, fits); lane >= 0)
+      return std::min(count, at + static_cast<std::size_t>(lane));
+  }
+  return count;
+}
+
 }  // namespace
 }  // namespace linescan::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -131,6 +152,10 @@ void unpack(const UnpackPlan& plan, const std::uint8_t* words, std::size_t count
 
 std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, std::size_t begin, std::size_t end) {
   return LINESCAN_KERNEL(find_mismatch)(pattern, line, begin, end);
+}
+
+std::size_t find_rise(const FlagPlaces& flag, const std::uint8_t* bytes, std::size_t count) {
+  return LINESCAN_KERNEL(find_rise)(flag, bytes, count);
 }
 
 }  // namespace linescan

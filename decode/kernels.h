@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/buffer.h"
@@ -46,16 +47,30 @@ struct BitPattern {
   Buffer<std::uint8_t> expected;
 };
 
+/// Where a flag lies in the word before a line and in the line's first words, from the line's first byte.
+struct FlagPlaces {
+  struct Place {
+    std::ptrdiff_t byte = 0;
+    std::uint8_t mask = 0;
+  };
+  std::span<const Place> places;  ///< At least two.
+  bool inverted = false;
+};
+
 /// Words to codes. May overrun both buffers by the kernels' slack.
 void unpack(const UnpackPlan& plan, const std::uint8_t* words, std::size_t count, std::uint16_t* codes);
 
 /// The first byte in [begin, end) of a line that breaks the pattern, or `end`.
 std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, std::size_t begin, std::size_t end);
 
+/// The first of `count` bytes at which the flag rises into the line, and not again within the places; or `count`.
+std::size_t find_rise(const FlagPlaces& flag, const std::uint8_t* bytes, std::size_t count);
+
 /// The plain versions: what the contract says, bit by bit.
 namespace reference {
-void unpack(const UnpackPlan& plan, const std::uint8_t* words, std::size_t count, std::uint16_t* codes);
-std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, std::size_t begin, std::size_t end);
+decltype(linescan::unpack) unpack;
+decltype(linescan::find_mismatch) find_mismatch;
+decltype(linescan::find_rise) find_rise;
 }  // namespace reference
 
 }  // namespace linescan

@@ -27,4 +27,16 @@ std::size_t find_mismatch(const BitPattern& pattern, const std::uint8_t* line, s
   return end;
 }
 
+std::size_t find_rise(const FlagPlaces& flag, const std::uint8_t* bytes, std::size_t count) {
+  for (std::size_t at = 0; at < count; ++at) {
+    const auto is_high = [&](std::size_t word) {
+      return ((*(bytes + at + flag.places[word].byte) & flag.places[word].mask) != 0) != flag.inverted;
+    };
+    bool fits = !is_high(0) && is_high(1);
+    for (std::size_t word = 2; fits && word < flag.places.size(); ++word) fits = is_high(word - 1) || !is_high(word);
+    if (fits) return at;
+  }
+  return count;
+}
+
 }  // namespace linescan::reference

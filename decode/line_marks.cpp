@@ -7,6 +7,7 @@ namespace linescan {
 namespace {
 
 constexpr Position kHeadWords = 32;
+constexpr Position kScreenedWords = 14;  // Random bits pass once in a few thousand bytes.
 
 BitPattern make_pattern(const Wire& wire, const std::vector<int>& ones, const std::vector<int>& zeros) {
   constexpr std::size_t kPatternBytes = 256;  // Two of the longest period, and a vector.
@@ -56,6 +57,10 @@ LineMarks::LineMarks(const Profile& profile)
   if (profile.framing.kind == FramingKind::flag) flag_ = wire.line_start_bit;
   if (flag_) {
     flag_inverted_ = std::ranges::count(wire.inverted_bits, *flag_) > 0;
+    for (Position word = -1; word < std::min(kScreenedWords, words_); ++word) {
+      const Position bit = (word < 0 ? word_before_bit(0) : word * word_bits_) + *flag_;
+      flag_places_.push_back({bit >> 3, static_cast<std::uint8_t>(1 << (bit & 7))});
+    }
     while_high_ = make_pattern(wire, with(wire.always_one, *flag_), wire.always_zero);
     while_low_ = make_pattern(wire, wire.always_one, with(wire.always_zero, *flag_));
   } else if (!wire.always_one.empty() || !wire.always_zero.empty()) {
@@ -94,9 +99,16 @@ bool LineMarks::flag_high(const Window& window, Position line) const {
   return !window.reaches(line + flag_.value_or(0) / 8 + 1) || flag_at_bit(window, 8 * line);
 }
 
-bool LineMarks::flag_rises(const Window& window, Position line, Position floor) const {
-  const Position word_before = 8 * (line - line_bytes_) + (words_ - 1) * word_bits_;
-  return flag_high(window, line) && (word_before < 8 * floor || !flag_at_bit(window, word_before));
+Position LineMarks::word_before_bit(Position line) const {
+  return 8 * (line - line_bytes_) + (words_ - 1) * word_bits_;
+}
+
+Position LineMarks::find_flag(const Window& window, Position from, Position limit, Position floor, bool screens) const {
+  for (; from < limit && word_before_bit(from) < 8 * floor; ++from) {
+    if (flag_high(window, from)) return from;
+  }
+  const FlagPlaces flag = {std::span(flag_places_).first(screens ? flag_places_.size() : 2), flag_inverted_};
+  return from + static_cast<Position>(find_rise(flag, window.at(from), limit - from));
 }
 
 bool LineMarks::first_words_intact(const std::uint8_t* words, Position count) const {

@@ -27,8 +27,10 @@ class LineMarks {
 
   /// Whether the flag is high in this line's first word. True if the run ends before it.
   [[nodiscard]] bool flag_high(const Window& window, Position line) const;
-  /// The same, and low in the word before, unless that lies before `floor`.
-  [[nodiscard]] bool flag_rises(const Window& window, Position line, Position floor) const;
+  /// The first line in [from, limit) where it is high, and low in the word before unless that lies before `floor`; or
+  /// `limit`. With `screens`, most lines whose words are not intact are passed over.
+  [[nodiscard]] Position find_flag(const Window& window, Position from, Position limit, Position floor,
+                                   bool screens) const;
 
   /// Whether the line's constant bits hold and, with flag framing, its flag falls once and stays low.
   [[nodiscard]] bool words_intact(const Window& window, Position line) const;
@@ -38,6 +40,7 @@ class LineMarks {
   [[nodiscard]] bool same_head_flags(const Window& window, Position line, Position later) const;
 
  private:
+  [[nodiscard]] Position word_before_bit(Position line) const;
   [[nodiscard]] bool flag_at_bit(const Window& window, Position word_start_bit) const;
   [[nodiscard]] bool first_words_intact(const std::uint8_t* words, Position count) const;
 
@@ -49,6 +52,7 @@ class LineMarks {
   Position marker_offset_;
   std::optional<int> flag_;
   bool flag_inverted_ = false;
+  std::vector<FlagPlaces::Place> flag_places_;
   std::optional<BitPattern> while_high_;
   std::optional<BitPattern> while_low_;
 };

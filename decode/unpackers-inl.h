@@ -41,6 +41,14 @@ struct Step {
   Samples second;
 };
 
+/// Asks early for the bytes a page further on. The processor's own look-ahead stops at each page's end.
+template <std::size_t kCount>
+HWY_INLINE void prefetch(const void* from) {
+  constexpr std::size_t kAheadBytes = 4096;
+#pragma GCC unroll 16
+  for (std::size_t at = 0; at < kCount; at += 64) __builtin_prefetch(static_cast<const char*>(from) + kAheadBytes + at);
+}
+
 HWY_INLINE Bytes spread(const ByteBlock& block) { return hn::LoadDup128(kBytes, block.data()); }
 
 /// Shuffles stay within 16-byte blocks, so each block is loaded from the place of its own words.
@@ -59,6 +67,8 @@ HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const std::uint8_t* from, std::size
 template <bool kWhole>
 class WindowUnpacker {
  public:
+  static constexpr std::size_t kStepBytes = 2 * Step::kSamples;  ///< At most.
+
   HWY_INLINE explicit WindowUnpacker(const UnpackPlan& plan)
       : shuffle_(spread(plan.window)),
         aligners_(hn::LoadDup128(kSamples, plan.window_aligners.data())),
@@ -105,6 +115,8 @@ HWY_INLINE void load_tables(const BytePlane& plane, Bytes* tables) {
 template <std::size_t kWordBytes, std::uint32_t kUsed>
 class PlaneUnpacker {
  public:
+  static constexpr std::size_t kStepBytes = kWordBytes * Step::kSamples;
+
   static bool fits(const UnpackPlan& plan) {
     return plan.method == UnpackPlan::Method::planes && plan.planes.size() == kWordBytes &&
            (plan.used_tables & ~kUsed) == 0;

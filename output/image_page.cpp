@@ -43,7 +43,7 @@ ImagePage::ImagePage(const std::string& path, const ImageFormat& format, const F
       output_(path, options.policy),
       scratch_(type_ != FileType::tiff && output_.is_in_place() ? File::temporary() : File()),
       rows_file_(scratch_.descriptor() >= 0 ? scratch_ : output_.file()),
-      store_(rows_file_, format, options.compression) {
+      store_(rows_file_, format, options.compression, !options.live) {
   if (options.live && !output_.is_in_place()) sync_.emplace(rows_file_);
 }
 

@@ -21,8 +21,8 @@ struct StoredRows {
 
 class RowStore {
  public:
-  /// The file must outlive it.
-  RowStore(const File& file, const ImageFormat& format, Compression compression);
+  /// The file must outlive it. With `may_hold_back`, the last few bytes reach the file only when it is sealed.
+  RowStore(const File& file, const ImageFormat& format, Compression compression, bool may_hold_back);
 
   [[nodiscard]] const StoredRows& stored() const { return stored_; }
   /// `bytes` holds the rows as they are stored, and `sizes` their sizes if they are compressed. If the write fails,
@@ -32,13 +32,17 @@ class RowStore {
   /// Gives up the last rows, at least this many bytes of them.
   void drop(std::uint64_t bytes);
   /// Fixes the number of rows, so that something else may follow them.
-  void seal() const;
+  void seal();
 
  private:
+  void write_aligned(std::uint64_t start, std::span<const std::uint8_t> bytes);
+
   const File& file_;
   std::size_t row_bytes_;
   StoredRows stored_;
   RowRange damage_;
+  bool may_hold_back_;
+  std::vector<std::uint8_t> held_back_;
 };
 
 class RowStoreReader {

@@ -6,6 +6,7 @@
 #include <tbb/task_arena.h>
 
 #include <optional>
+#include <vector>
 
 #ifdef __SANITIZE_THREAD__
 #include <sanitizer/tsan_interface.h>
@@ -35,7 +36,29 @@ void in_order(LineBlock* block, const void* after, const void* before, const Bod
   precede(block);
 }
 
-void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
+/// The blocks that are not under way. Writing to memory that another core's cache holds is slow, so a thread swaps a
+/// block for one that it has used itself.
+class Spares {
+ public:
+  explicit Spares(std::span<LineBlock> blocks) {
+    for (LineBlock& block : blocks) blocks_.push_back(&block);
+  }
+
+  LineBlock* swap_for_own(LineBlock* block) {
+    const int thread = tbb::this_task_arena::current_thread_index();
+    const auto rank = [&](const LineBlock* one) { return one->thread == thread ? 0 : one->thread ? 2 : 1; };
+    for (LineBlock*& spare : blocks_) {
+      if (rank(spare) < rank(block)) std::swap(spare, block);
+    }
+    block->thread = thread;
+    return block;
+  }
+
+ private:
+  std::vector<LineBlock*> blocks_;
+};
+
+void run_in_arena(const Stages& stages, std::span<LineBlock> pool, std::size_t under_way) {
   using Writing = flow::multifunction_node<LineBlock*, std::tuple<LineBlock*>>;
   using Stage = flow::function_node<LineBlock*, LineBlock*>;
   using InOrder = flow::sequencer_node<LineBlock*>;
@@ -48,9 +71,13 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
   const auto sequence_of = [](const LineBlock* block) { return block->sequence; };
 
   flow::graph graph;
+  Spares spares(pool.subspan(under_way));
   std::size_t next_sequence = 0;
   // A function node's thread goes on with the block that it filled, which is then still in its cache.
-  Stage frame(graph, flow::serial, [&](LineBlock* block) {
+  Stage frame(graph, flow::serial, [&](LineBlock* written) {
+    follow(written);
+    follow(&stages.frame);
+    LineBlock* block = spares.swap_for_own(written);
     in_order(block, &stages.frame, &stages.frame, [&](LineBlock& empty) {
       empty.sequence = next_sequence++;
       empty.is_filled = stages.frame(empty);
@@ -76,7 +103,7 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool) {
   flow::make_edge(flow::output_port<0>(write), frame);
 
   for (LineBlock& block : pool) precede(&block);
-  for (LineBlock& block : pool) frame.try_put(&block);
+  for (LineBlock& block : pool.first(under_way)) frame.try_put(&block);
   const auto rejoin = [&] {
     for (LineBlock& block : pool) follow(&block);
   };
@@ -101,7 +128,7 @@ void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads
   if (threads > tbb::info::default_concurrency()) {
     more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
-  tbb::task_arena(threads).execute([&] { run_in_arena(stages, pool); });
+  tbb::task_arena(threads).execute([&] { run_in_arena(stages, pool, std::min<std::size_t>(threads, pool.size())); });
 }
 
 }  // namespace linescan

@@ -17,7 +17,8 @@ struct Stages {
 /// The threads that a run uses unless it is told otherwise.
 int default_threads();
 
-/// Sends the pool round the stages until framing ends. A stage's exception stops the graph and is rethrown.
+/// Sends one block of the pool for each thread round the stages, until framing ends. A stage's exception stops the
+/// graph and is rethrown.
 void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads);
 
 }  // namespace linescan

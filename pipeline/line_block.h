@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/buffer.h"
@@ -13,7 +14,8 @@ namespace linescan {
 /// A few lines on their way through the graph, with all the memory they need. A fixed pool of these goes round.
 struct LineBlock {
   std::size_t sequence = 0;
-  bool is_filled = false;  ///< If not, the stream is over, and the block only takes its turn.
+  std::optional<int> thread;  ///< The one that filled it last.
+  bool is_filled = false;     ///< If not, the stream is over, and the block only takes its turn.
   std::uint64_t first_line = 0;
   LineBatch batch;
   std::vector<BlackLevels> black;  ///< For each line.
@@ -30,8 +32,8 @@ struct LineBlock {
 class LineHistory {
  public:
   LineHistory() = default;
-  LineHistory(std::size_t lines, std::size_t samples)
-      : lines_(lines), stride_(round_up(samples, 64) + 64), samples_(lines_ * stride_) {}
+  LineHistory(std::size_t lines, std::size_t samples, BufferArena& arena)
+      : lines_(lines), stride_(round_up(samples, 64) + 64), samples_(arena.make<std::uint16_t>(lines_ * stride_)) {}
 
   [[nodiscard]] std::uint16_t* line(std::uint64_t number) { return &samples_[number % lines_ * stride_]; }
 

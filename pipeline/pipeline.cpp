@@ -98,18 +98,22 @@ void Pipeline::warn_without_lines() {
 
 std::vector<LineBlock> Pipeline::make_pool() {
   const std::size_t line_cost = profile_.line_bytes() + 2 * profile_.active_words();
+  const std::size_t wanted_blocks = report_.threads > 1 ? 2 * report_.threads : 1;
+  // Rows that draw on another block's lines fetch them from another core, so most should find theirs in their own.
+  const std::size_t spanning_bytes = report_.threads > 1 ? 2 * maker_.line_offsets().back() * line_cost : 0;
+  const std::size_t block_bytes = std::max(kBlockBytes, std::min(spanning_bytes, kPoolBytes / wanted_blocks));
   const std::size_t lines = shape_.block_lines > 0
                                 ? shape_.block_lines
-                                : std::clamp<std::size_t>(kBlockBytes / line_cost, 1, kMostBlockLines);
+                                : std::clamp<std::size_t>(block_bytes / line_cost, 1, kMostBlockLines);
   const std::size_t affordable = std::max<std::size_t>(2, kPoolBytes / (lines * line_cost));
-  const std::size_t blocks =
-      shape_.blocks > 0 ? shape_.blocks : std::min<std::size_t>(2 * report_.threads - 1, affordable);
+  const std::size_t blocks = shape_.blocks > 0 ? shape_.blocks : std::min(wanted_blocks, affordable);
+  BufferArena arena;
   std::vector<LineBlock> pool(blocks);
   for (LineBlock& block : pool) {
-    block.batch = reader_.make_batch(lines);
+    block.batch = reader_.make_batch(lines, arena);
     block.packed.resize(sinks_.size());
   }
-  maker_.equip(pool);
+  maker_.equip(pool, std::min<std::size_t>(report_.threads, blocks), arena);
   return pool;
 }
 

@@ -30,17 +30,18 @@ RowMaker::RowMaker(const Profile& profile, const Options& options, const Calibra
   }
 }
 
-void RowMaker::equip(std::span<LineBlock> pool) {
+void RowMaker::equip(std::span<LineBlock> pool, std::size_t under_way, BufferArena& arena) {
   const std::size_t lines = pool.front().batch.most_lines;
   const std::size_t reach = line_offsets().back() + 1;
-  if (builds_rows()) history_ = LineHistory(pool.size() * lines + reach, corrector_.samples());
+  if (builds_rows()) history_ = LineHistory(under_way * lines + reach, corrector_.samples(), arena);
   for (LineBlock& block : pool) {
     block.black.resize(lines);
-    block.workspace = builder_.make_workspace();
-    block.line = Buffer<std::uint16_t>(corrector_.samples());
+    block.workspace = arena.make<std::uint16_t>(builder_.workspace_samples());
+    block.line = arena.make<std::uint16_t>(corrector_.samples());
     block.row_lines.resize(reach);
     for (std::size_t image = 0; image < formats_.size(); ++image) {
-      block.images.emplace_back((lines + lines_per_row_ - 1) / lines_per_row_ * formats_[image].row_bytes());
+      block.images.push_back(
+          arena.make<std::uint8_t>((lines + lines_per_row_ - 1) / lines_per_row_ * formats_[image].row_bytes()));
       block.wide_rows.emplace_back(finishers_[image].shrinks() ? builder_.layouts()[image].sources.size() : 0);
     }
   }

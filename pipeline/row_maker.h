@@ -22,7 +22,7 @@ class RowMaker {
   /// Whether rows draw on several lines. If not, correct() makes the rows by itself.
   [[nodiscard]] bool builds_rows() const { return line_offsets().back() > 0; }
 
-  void equip(std::span<LineBlock> pool);
+  void equip(std::span<LineBlock> pool, std::size_t under_way, BufferArena& arena);
   /// Serial, and in order.
   void track_black(LineBlock& block);
   /// These two are parallel. A block's rows may be built once it and all before it are corrected.

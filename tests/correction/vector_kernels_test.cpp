@@ -103,6 +103,31 @@ TEST_F(VectorKernels, UnpackAndCorrect) {
   }
 }
 
+TEST_F(VectorKernels, FindWhereAFlagRises) {
+  for (int round = 0; round < 500; ++round) {
+    const int word_bits = between(8, 64);
+    std::vector<FlagPlaces::Place> places;
+    for (int bit = between(0, word_bits - 1) - word_bits, left = between(2, 15); left > 0; --left, bit += word_bits)
+      places.push_back({bit >> 3, static_cast<std::uint8_t>(1 << (bit & 7))});
+    const FlagPlaces flag = {places, round % 2 == 0};
+    auto bytes = noise<std::uint8_t>(5000);
+    std::uint8_t* first = &bytes[8];
+    const int planted = between(0, 4000);
+    const int high_words = between(1, 3);
+    for (int word = -1; const auto place : places) {
+      first[planted + place.byte] &= ~place.mask;
+      if ((word >= 0 && word < high_words) != flag.inverted) first[planted + place.byte] |= place.mask;
+      ++word;
+    }
+    const int count = between(0, 4000);
+    expect_all_agree(1, [&](std::uint16_t* out) {
+      *out = find_rise(flag, first, count);
+      EXPECT_LE(*out, std::min(planted, count));
+      EXPECT_EQ(find_rise(flag, first + planted, 1), 0U);
+    });
+  }
+}
+
 TEST_F(VectorKernels, FindTheOneWrongByte) {
   for (int round = 0; round < 500; ++round) {
     BitPattern pattern = {static_cast<std::size_t>(between(1, 63)), noise<std::uint8_t>(256), noise<std::uint8_t>(256)};
@@ -139,7 +164,7 @@ TEST_F(VectorKernels, BuildRows) {
     const auto samples = noise<std::uint16_t>(10 * profile.active_words());
     std::vector<const std::uint16_t*> lines;
     for (std::size_t line = 0; line < 10; ++line) lines.push_back(&samples[line * profile.active_words()]);
-    auto workspace = builder.make_workspace();
+    Buffer<std::uint16_t> workspace(builder.workspace_samples());
     expect_all_agree(profile.active_words(), [&](std::uint16_t* out) {
       builder.build(lines.data(), workspace, {&out, 1});
     });

@@ -52,7 +52,8 @@ class Trickle : public MemorySource {
 std::vector<std::string> lines_in(const Profile& profile, Data bytes, std::size_t read_bytes, std::size_t batch_lines) {
   Trickle source(bytes, read_bytes);
   LineReader reader(profile, source, [](const std::string&) {});
-  LineBatch batch = reader.make_batch(batch_lines);
+  BufferArena arena;
+  LineBatch batch = reader.make_batch(batch_lines, arena);
   std::vector<std::string> lines;
   while (!reader.finished()) {
     reader.fill(batch);
