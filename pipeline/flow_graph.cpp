@@ -124,11 +124,12 @@ int default_threads() {
 }
 
 void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads) {
+  threads = std::min(threads, static_cast<int>(pool.size()));
   std::optional<tbb::global_control> more_than_cores;
   if (threads > tbb::info::default_concurrency()) {
     more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
-  tbb::task_arena(threads).execute([&] { run_in_arena(stages, pool, std::min<std::size_t>(threads, pool.size())); });
+  tbb::task_arena(threads).execute([&] { run_in_arena(stages, pool, threads); });
 }
 
 }  // namespace linescan
