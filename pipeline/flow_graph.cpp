@@ -26,15 +26,18 @@ void follow(const void* /*order*/) {}
 void precede(const void* /*order*/) {}
 #endif
 
-/// The body follows what was released to `after`, and precedes whatever follows `before`.
-template <typename Body>
-void in_order(LineBlock* block, const void* after, const void* before, const Body& body) {
-  follow(block);
-  follow(after);
-  body(*block);  // NOLINT(clang-analyzer-core.NonNullParamChecker): TBB names a null input only inside noexcept().
-  precede(before);
-  precede(block);
-}
+/// A scope that follows what was released to `after`, and precedes whatever follows `before`.
+class Ordered {
+ public:
+  Ordered(const void* after, const void* before) : before_(before) { follow(after); }
+  explicit Ordered(const void* order) : Ordered(order, order) {}
+  Ordered(const Ordered&) = delete;
+  Ordered& operator=(const Ordered&) = delete;
+  ~Ordered() { precede(before_); }
+
+ private:
+  const void* before_;
+};
 
 /// The blocks that are not under way. Writing to memory that another core's cache holds is slow, so a thread swaps a
 /// block for one that it has used itself.
@@ -64,24 +67,28 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool, std::size_t u
   using InOrder = flow::sequencer_node<LineBlock*>;
   const auto passing = [](const std::function<void(LineBlock&)>& stage, const void* after) {
     return [&stage, after](LineBlock* block) {
-      if (block->is_filled) in_order(block, after, &stage, stage);
+      const Ordered of_block(block);
+      const Ordered of_stage(after, &stage);
+      if (block->is_filled) stage(*block);
       return block;
     };
   };
-  const auto sequence_of = [](const LineBlock* block) { return block->sequence; };
+  const auto sequence_of = [](const LineBlock* block) {
+    const Ordered of_block(block);
+    return block->sequence;
+  };
 
   flow::graph graph;
   Spares spares(pool.subspan(under_way));
   std::size_t next_sequence = 0;
   // A function node's thread goes on with the block that it filled, which is then still in its cache.
   Stage frame(graph, flow::serial, [&](LineBlock* written) {
-    follow(written);
-    follow(&stages.frame);
+    const Ordered of_written(written);
+    const Ordered of_stage(&stages.frame);
     LineBlock* block = spares.swap_for_own(written);
-    in_order(block, &stages.frame, &stages.frame, [&](LineBlock& empty) {
-      empty.sequence = next_sequence++;
-      empty.is_filled = stages.frame(empty);
-    });
+    const Ordered of_block(block);
+    block->sequence = next_sequence++;
+    block->is_filled = stages.frame(*block);
     return block;
   });
   Stage correct(graph, flow::unlimited, passing(stages.correct, &graph));
@@ -89,6 +96,7 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool, std::size_t u
   Stage build_rows(graph, flow::unlimited, passing(stages.build_rows, &stages.correct));
   InOrder built(graph, sequence_of);
   Writing write(graph, flow::serial, [&](LineBlock* block, Writing::output_ports_type& ports) {
+    const Ordered of_block(block);
     if (block->is_filled) std::get<0>(ports).try_put(passing(stages.write, &stages.write)(block));
   });
 
@@ -105,7 +113,9 @@ void run_in_arena(const Stages& stages, std::span<LineBlock> pool, std::size_t u
   for (LineBlock& block : pool) precede(&block);
   for (LineBlock& block : pool.first(under_way)) frame.try_put(&block);
   const auto rejoin = [&] {
-    for (LineBlock& block : pool) follow(&block);
+    // Each task ends by releasing a private counter somewhere in the graph.
+    for (std::size_t at = 0; at < sizeof graph; at += sizeof(std::uint64_t))
+      follow(reinterpret_cast<const char*>(&graph) + at);
   };
   try {
     graph.wait_for_all();
