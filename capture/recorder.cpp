@@ -21,11 +21,13 @@ ReadResult Recorder::read(std::span<std::uint8_t> buffer) {
     stage(recording::Kind::data,
           buffer.subspan(at, std::min<std::size_t>(recording::kDataChunkBytes, result.bytes - at)), 0, arrival_());
   }
-  write_staged();
+  has_data_ |= result.kind == ReadResult::Kind::data && result.bytes > 0;
+  if (has_data_) write_staged();
   return result;
 }
 
 void Recorder::finish() {
+  if (!has_data_) return;
   stage(recording::Kind::end, {}, 0, std::chrono::system_clock::now());
   write_staged();
   sync_.reset();
@@ -51,7 +53,7 @@ void Recorder::write_staged() {
   if (sync_) sync_->check();
   output_.file().write(staged_);
   staged_.clear();
-  // It is valid at any length, so it has its name as soon as the source has opened.
+  // It is valid at any length, so it has its name as soon as it has data.
   output_.publish();
 }
 

@@ -38,6 +38,7 @@ class Recorder : public Source {
   std::optional<SteadySync> sync_;
   std::vector<std::uint8_t> staged_;
   std::uint64_t position_ = 0;
+  bool has_data_ = false;  ///< A source that gives none leaves no file.
 };
 
 }  // namespace linescan

@@ -87,9 +87,8 @@ ReadResult RecordingReader::read(std::span<std::uint8_t> buffer) {
     finished_ = true;
     const std::uint64_t rest = corrupt_bytes_ + end_ - begin_;
     if (!closed_) {
-      warn(fmt::format(
-          "the recording is cut off, as after a crash: its end is missing, and its last {} bytes are not intact",
-          rest));
+      warn("the recording is cut off, as after a crash: its end is missing" +
+           (rest > 0 ? fmt::format(", and its last {} bytes are not intact", rest) : ""));
     } else if (rest > 0) {
       warn(fmt::format("{} bytes after the recording's end were not read", rest));
     }

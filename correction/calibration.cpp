@@ -2,10 +2,24 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/error.h"
 
 namespace linescan {
 namespace {
+
+/// "[7, 7, 7]" as "[7]": one code for all channels is the same setting.
+Facts with_equal_codes_once(Facts settings) {
+  for (auto& [key, list] : settings) {
+    const auto comma = list.find(',');
+    if (comma == std::string::npos || !list.starts_with('[')) continue;
+    const std::string code = list.substr(1, comma - 1);
+    const std::vector<std::string> repeated(std::ranges::count(list, ',') + 1, code);
+    if (list == "[" + join(repeated) + "]") list = "[" + code + "]";
+  }
+  return settings;
+}
 
 std::string differences(Facts then, Facts now) {
   for (const auto& fact : then) now.try_emplace(fact.first, "not set");
@@ -56,7 +70,7 @@ std::string check_fit(const Calibration& calibration, const Profile& profile) {
     refuse("{}: it was made for another geometry than {}: {}. Calibrate again", calibration.name, profile.name,
            changed);
   }
-  changed = differences(calibration.settings, settings_of(profile));
+  changed = differences(with_equal_codes_once(calibration.settings), with_equal_codes_once(settings_of(profile)));
   if (changed.empty()) return "";
   return fmt::format("{}: it was made under other chip settings: {}. Levels will be off until you calibrate again",
                      calibration.name, changed);

@@ -157,8 +157,7 @@ ColumnLevels measure_columns(const Profile& profile, Source& source, const Warni
   while (meters.size() < profile.lines_per_row()) meters.emplace_back(profile);
 
   LineReader reader(profile, source, [&](const std::string& text) { warn(levels.name + ": " + text); });
-  BufferArena arena;
-  LineBatch batch = reader.make_batch(4, arena);
+  LineBatch batch = reader.make_batch(4);
   for (std::uint64_t line = 0; !reader.finished();) {
     reader.fill(batch);
     for (const std::uint8_t* words : batch.lines) {

@@ -20,9 +20,9 @@ LineReader::LineReader(const Profile& profile, Source& source, WarningHandler wa
       framer_(profile),
       bytes_to_skip_(profile.framing.skip_bytes) {}
 
-LineBatch LineReader::make_batch(std::size_t most_lines, BufferArena& arena) const {
+LineBatch LineReader::make_batch(std::size_t most_lines, BufferArena* arena) const {
   const std::size_t bytes = (most_lines - 1) * profile_.line_bytes() + framer_.least_window_bytes() + kLeastReadBytes;
-  return {arena.make<std::uint8_t>(bytes), most_lines, {}};
+  return {arena != nullptr ? arena->make<std::uint8_t>(bytes) : Buffer<std::uint8_t>(bytes), most_lines, {}};
 }
 
 void LineReader::fill(LineBatch& batch) {

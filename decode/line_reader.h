@@ -34,7 +34,7 @@ class LineReader {
  public:
   LineReader(const Profile& profile, Source& source, WarningHandler warn);
 
-  [[nodiscard]] LineBatch make_batch(std::size_t most_lines, BufferArena& arena) const;
+  [[nodiscard]] LineBatch make_batch(std::size_t most_lines, BufferArena* arena = nullptr) const;
 
   /// Gives the batch its next lines: fewer when the source is idle, perhaps none. The stream's unfinished tail stays
   /// in the batch until a later call, so a batch must outlive the reader's use.

@@ -31,6 +31,10 @@ FileSink::FileSink(std::string path, ImageFormat format, FileOptions options)
       refuse("{}: --compress is for TIFF. Leave it out, or name a .tif", path_);
     options_.roll_over_bytes = 0;
   }
+  if (options_.compression == Compression::none && options_.compression_level != 1)
+    refuse("{}: --compress-level is for a TIFF with --compress. Add that, or leave it out", path_);
+  if (format_.planes > 1 && canonical_name(std::filesystem::path(path_).extension().string()) == ".pgm")
+    refuse("{}: PGM holds no colour. Name a .ppm, or add --gray", path_);
   if (is_written_in_place(path_)) {
     if (options_.page_rows > 0 && path_ != "-")
       refuse("{}: pages need numbered files, and this is none. Name a file", path_);

@@ -42,7 +42,8 @@ Report FileRun::run(const std::function<void()>& close_source) {
     pipeline_.run();
     if (control_.cancel) fail("{}: interrupted{}", source_.name(), job_.files.live ? "" : "; nothing was written");
     if (close_source) close_source();
-    if (sinks_.empty()) {
+    const bool recorded_nothing = !job_.recording.empty() && pipeline_.report().input_bytes == 0;
+    if (sinks_.empty() && !recorded_nothing) {
       pipeline_.warn_without_lines();
     } else {
       pipeline_.require_rows();

@@ -110,7 +110,7 @@ std::vector<LineBlock> Pipeline::make_pool() {
   BufferArena arena;
   std::vector<LineBlock> pool(blocks);
   for (LineBlock& block : pool) {
-    block.batch = reader_.make_batch(lines, arena);
+    block.batch = reader_.make_batch(lines, &arena);
     block.packed.resize(sinks_.size());
   }
   maker_.equip(pool, std::min<std::size_t>(report_.threads, blocks), arena);

@@ -140,12 +140,12 @@ void describe_kinds(const std::vector<Relation>& relations, bool related, Draft&
       fmt::format("{}: they show the same picture, up to {:.2f} pixels apart along the line", kind, std::abs(width)));
 }
 
-void describe_delays(const std::vector<Relation>& relations, Draft& draft) {
+void describe_delays(const std::vector<Relation>& relations, bool unrelated, Draft& draft) {
   const auto likeness = [](const Relation& relation) { return relation.down.likeness; };
   const double weakest = likeness(std::ranges::min(relations, {}, likeness));
-  if (weakest < kRelated)
+  if (unrelated || weakest < kRelated)
     return draft.note("channel", Certainty::guess,
-                      "no line_delay: the scene does not change enough from line to line to show one");
+                      "no line_delay: the sampled lines have too little detail to show one");
   const double earliest =
       std::ranges::min(relations, {}, [](const Relation& relation) { return relation.down.amount; }).down.amount;
   std::vector<double> measured;
@@ -226,7 +226,7 @@ void describe_channels(const Picture& picture, std::size_t channels, Range activ
   } else if (channels > 1) {
     describe_kinds(relations, related, draft);
   }
-  if (channels > 1 && !leds && !unrelated) describe_delays(relations, draft);
+  if (channels > 1 && !leds) describe_delays(relations, unrelated, draft);
 }
 
 }  // namespace linescan::probe

@@ -100,6 +100,15 @@ TEST_F(CaptureCommand, WithoutLockItSaysWhatArrivesAndStillRecords) {
   EXPECT_EQ(image("out.tif"), lines_);
 }
 
+TEST_F(CaptureCommand, RecordingASilentSourceFailsAndLeavesNothing) {
+  for (const char* words : {"true | linescan capture -", "sleep 1 | linescan capture - --idle-timeout 0.3"}) {
+    const Outcome outcome = run(fmt::format("{} -p p.toml --record run.rec", words));
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("it gave no bytes"));
+    EXPECT_THAT(listing(), ElementsAre("in.raw", "p.toml"));
+  }
+}
+
 TEST_F(CaptureCommand, SimGivesWhatSimulateDoes) {
   EXPECT_EQ(run(R"(linescan capture sim -p p.toml --lines 300 -o a.tif &&
       linescan simulate -p p.toml --lines 300 --rate 5 -o - | linescan decode - -p p.toml -o b.tif && cmp a.tif b.tif)")

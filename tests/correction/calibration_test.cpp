@@ -106,6 +106,20 @@ TEST_F(Calibrating, TheFirstFormatStillOpensAndKnowsWhatItFits) {
               HasSubstr("sensor.active was [0, 4] and is now [1, 4]"));
 }
 
+TEST_F(Calibrating, OneCodeForAllChannelsIsTheSameSetting) {
+  const auto profile = [](const char* apg) {
+    return make_profile(
+        R"(mode = "u16le")", "", "pixels = 4",
+        fmt::format("channel = [{{}}, {{}}]\nafe = {{device = \"vsp5612\", settings = {{apg = {}}}}}", apg));
+  };
+  Calibration stored;
+  stored.geometry = geometry_of(profile("11"));
+  stored.settings = settings_of(profile("[11, 11]"));
+  stored.dark.resize(8);
+  EXPECT_EQ(check_fit(stored, profile("11")), "");
+  EXPECT_THAT(check_fit(stored, profile("[11, 1]")), HasSubstr("is now [11, 1]"));
+}
+
 TEST_F(Calibrating, ACutOrCorruptFileIsRefusedOrReadsTheSame) {
   const std::string whole = get(sample("calibration-1.tif"));
   const Calibration stored = read_calibration(sample("calibration-1.tif"));

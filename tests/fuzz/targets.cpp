@@ -52,8 +52,7 @@ class Trickle : public MemorySource {
 std::vector<std::string> lines_in(const Profile& profile, Data bytes, std::size_t read_bytes, std::size_t batch_lines) {
   Trickle source(bytes, read_bytes);
   LineReader reader(profile, source, [](const std::string&) {});
-  BufferArena arena;
-  LineBatch batch = reader.make_batch(batch_lines, arena);
+  LineBatch batch = reader.make_batch(batch_lines);
   std::vector<std::string> lines;
   while (!reader.finished()) {
     reader.fill(batch);

@@ -43,6 +43,16 @@ TEST_F(ImageFiles, ATiffCarriesItsResolutionSoftwareAndProfile) {
   EXPECT_THAT(tiff.field<const char*>(TIFFTAG_IMAGEDESCRIPTION), HasSubstr("\n" + format_.profile_text + "\n"));
 }
 
+TEST_F(ImageFiles, WhatAFormatCannotDoIsRefused) {
+  FileOptions options;
+  EXPECT_THAT(error_of<SetupError>([&] { FileSink("scan.PGM", format_, options).finish(); }), HasSubstr("no colour"));
+  options.compression_level = 9;
+  for (const char* name : {"scan.tif", "scan.png"})
+    EXPECT_THAT(error_of<SetupError>([&] { FileSink(name, format_, options).finish(); }),
+                HasSubstr("--compress-level"));
+  EXPECT_THAT(listing(), ElementsAre());
+}
+
 TEST_F(ImageFiles, RollOverLosesNoRowAndKeepsTheLimit) {
   FileOptions options;
   options.roll_over_bytes = 150000;

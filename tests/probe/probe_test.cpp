@@ -77,6 +77,13 @@ TEST_F(Probe, KeepsWhatIsStatedAndMeasuresAFractionalDelay) {
   EXPECT_NEAR(found.channels[2].line_delay, 4.8, 0.1);
 }
 
+TEST_F(Probe, SaysWhenTheSceneShowsNoDelay) {
+  const Outcome outcome =
+      run("linescan simulate -p vsp5612-lvds-7bit-3lane --lines 60 -o margin.raw &&"
+          "linescan probe margin.raw -o found.toml");
+  EXPECT_THAT(outcome.out, HasSubstr("no line_delay"));
+}
+
 TEST_F(Probe, CompletesAPartOfAProfile) {
   const Bytes stream = encode(color_, landscape(color_));
   const Profile found = profile_of(probed(stream, fmt::format("wire = {{{}}}\nafe.pixel_clock_mhz = 5\n", kLvds)));
