@@ -84,6 +84,10 @@ class Rig:
         os.close(writing)
         return pair
 
+    def has_rows(self) -> bool:
+        partial = self.image.with_suffix(".tif.partial")
+        return partial.exists() and partial.stat().st_size > 2 * LINE_WORDS
+
     def take_digest(self) -> str:
         with self.image.open("rb") as image:
             digest = hashlib.file_digest(image, "sha1").hexdigest()
@@ -113,7 +117,10 @@ class Rig:
             receiver = self.start("capture", url, *receive)
             time.sleep(0.8)
             sender = self.start(*send, "-o", url, "--payload-bytes", str(payload_bytes))
-        began, memory = time.monotonic(), []
+        # The sender draws its lines first, which is no part of the rate.
+        while sender.poll() is None and not self.has_rows():
+            time.sleep(0.002)
+        began, memory = time.monotonic(), [resident_mb(receiver.pid)]
         while sender.poll() is None:
             memory.append(resident_mb(receiver.pid))
             time.sleep(0.05)
@@ -158,7 +165,8 @@ def main() -> int:
                 best = max(best, run.msps if run.intact else 0)
                 if not run.intact or run.msps < 0.9 * msps:
                     break
-            print(f"{name:24} {best:5.0f} MSPS is the highest rate without loss", flush=True)
+            print(f"{name:24} {best:5.0f} MSPS is the highest rate without loss; "
+                  f"asked for {msps}, it ran at {run.msps:.0f} and lost {run.lost_lines} lines", flush=True)
     return 0 if all(run.intact for run in runs) else 1
 
 
