@@ -21,10 +21,7 @@ struct ChannelPattern : std::array<std::uint16_t, limits::kChannels + kMostLanes
   template <typename ValueOfChannel>
   void assign(std::size_t channels, ValueOfChannel value_of) {
     for (std::size_t i = 0; i < channels; ++i) (*this)[i] = static_cast<std::uint16_t>(value_of(i));
-    for (std::size_t i = channels, channel = 0; i < channels + kMostLanes; ++i) {
-      (*this)[i] = (*this)[channel];
-      channel = channel + 1 < channels ? channel + 1 : 0;
-    }
+    for (std::size_t i = channels; i < channels + kMostLanes; ++i) (*this)[i] = (*this)[i - channels];
   }
 };
 

@@ -33,7 +33,7 @@ FileSink::FileSink(std::string path, ImageFormat format, FileOptions options)
   }
   if (options_.compression == Compression::none && options_.compression_level != 1)
     refuse("{}: --compress-level is for a TIFF with --compress. Add that, or leave it out", path_);
-  if (format_.planes > 1 && canonical_name(std::filesystem::path(path_).extension().string()) == ".pgm")
+  if (format_.planes > 1 && ending_of(path_) == ".pgm")
     refuse("{}: PGM holds no colour. Name a .ppm, or add --gray", path_);
   if (is_written_in_place(path_)) {
     if (options_.page_rows > 0 && path_ != "-")

@@ -24,12 +24,16 @@ void write_pnm(const File& file, const ImageFormat& format, std::uint64_t rows, 
 
 }  // namespace
 
+std::string ending_of(const std::string& path) {
+  return canonical_name(std::filesystem::path(path).extension().string());
+}
+
 FileType file_type_of(const std::string& path) {
   constexpr auto kEndings = std::to_array<Named<FileType>>(
       {{".png", FileType::png}, {".pnm", FileType::pnm}, {".pgm", FileType::pnm}, {".ppm", FileType::pnm}});
   constexpr std::array<std::string_view, 6> kForeign = {".jpg", ".jpeg", ".bmp", ".gif", ".webp", ".pdf"};
   if (path == "-") return FileType::pnm;
-  const std::string ending = canonical_name(std::filesystem::path(path).extension().string());
+  const std::string ending = ending_of(path);
   if (std::ranges::count(kForeign, ending) > 0)
     refuse("{}: this format cannot be written. Use .tif, .png or .pnm", path);
   const auto* known = find_named(kEndings, ending);

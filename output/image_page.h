@@ -10,6 +10,9 @@ namespace linescan {
 
 enum class FileType { tiff, png, pnm };
 
+/// Such as ".tif", in lower case.
+std::string ending_of(const std::string& path);
+
 /// By the name's ending; "-" is PNM. Throws SetupError for a format that cannot be written.
 FileType file_type_of(const std::string& path);
 

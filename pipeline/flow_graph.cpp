@@ -133,8 +133,12 @@ int default_threads() {
   return std::min(tbb::info::default_concurrency(), kMostUseful);
 }
 
+int busy_threads(std::span<const LineBlock> pool, int threads) {
+  return std::min(threads, static_cast<int>(pool.size()));
+}
+
 void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads) {
-  threads = std::min(threads, static_cast<int>(pool.size()));
+  threads = busy_threads(pool, threads);
   std::optional<tbb::global_control> more_than_cores;
   if (threads > tbb::info::default_concurrency()) {
     more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);

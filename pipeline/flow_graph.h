@@ -17,6 +17,9 @@ struct Stages {
 /// The threads that a run uses unless it is told otherwise.
 int default_threads();
 
+/// The threads that such a pool keeps busy, which is also how many of its blocks are under way.
+int busy_threads(std::span<const LineBlock> pool, int threads);
+
 /// Sends one block of the pool for each thread round the stages, until framing ends. A stage's exception stops the
 /// graph and is rethrown.
 void run_flow_graph(const Stages& stages, std::span<LineBlock> pool, int threads);

@@ -113,7 +113,7 @@ std::vector<LineBlock> Pipeline::make_pool() {
     block.batch = reader_.make_batch(lines, &arena);
     block.packed.resize(sinks_.size());
   }
-  maker_.equip(pool, std::min<std::size_t>(report_.threads, blocks), arena);
+  maker_.equip(pool, busy_threads(pool, report_.threads), arena);
   return pool;
 }
 
